@@ -1,0 +1,1 @@
+"""Arrays in, typed results out. Nothing here imports Django or mirdb."""

@@ -1,0 +1,160 @@
+"""Sound of any length, read a stretch at a time so that memory does not grow with it."""
+
+import os
+import tempfile
+import weakref
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import soxr
+
+from analysis.arrays import Floats
+
+T = TypeVar("T")
+
+ANALYSIS_RATE_HZ = 16_000
+_COPY_FRAMES = 1 << 18
+
+
+@dataclass(frozen=True)
+class Block:
+    """The frames `start` to `stop` of a sound, with `margin` more on either side."""
+
+    samples: Floats  # (margin + stop - start + margin, channels); zero beyond the sound's ends
+    start: int
+    stop: int
+    margin: int
+
+
+class Audio:
+    """Float32 samples that are fetched on demand, from memory or from a scratch file."""
+
+    def __init__(
+        self, fetch: Callable[[int, int], Floats], *, frames: int, channels: int, rate_hz: int
+    ) -> None:
+        self._fetch = fetch
+        self._derived: dict[Hashable, Any] = {}
+        self.frames = frames
+        self.channels = channels
+        self.rate_hz = rate_hz
+        self.warnings: tuple[str, ...] = ()  # damage that the decoder worked around
+
+    @classmethod
+    def from_array(cls, samples: Floats, rate_hz: int) -> "Audio":
+        """Wrap samples of shape (frames,) or (frames, channels)."""
+        held = np.asarray(samples, dtype=np.float32)
+        held = held[:, None] if held.ndim == 1 else held
+        return cls(
+            lambda start, stop: held[start:stop].copy(),
+            frames=len(held),
+            channels=held.shape[1],
+            rate_hz=rate_hz,
+        )
+
+    @property
+    def duration_s(self) -> float:
+        return self.frames / self.rate_hz
+
+    def read(self, start: int = 0, stop: int | None = None) -> Floats:
+        """A fresh array of shape (stop - start, channels), zero beyond the sound's ends."""
+        stop = self.frames if stop is None else stop
+        first, last = max(start, 0), min(stop, self.frames)
+        if first >= last:
+            return np.zeros((max(stop - start, 0), self.channels), np.float32)
+        inside = self._fetch(first, last)
+        if (first, last) == (start, stop):
+            return inside
+        return np.pad(inside, ((first - start, stop - last), (0, 0)))
+
+    def blocks(self, size: int = _COPY_FRAMES, *, margin: int = 0) -> Iterator[Block]:
+        """Consecutive stretches of `size` frames; the last may be shorter."""
+        for start in range(0, self.frames, size):
+            stop = min(start + size, self.frames)
+            yield Block(self.read(start - margin, stop + margin), start, stop, margin)
+
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Compute something from this sound once, however many analyses ask for it."""
+        if key not in self._derived:
+            self._derived[key] = make()
+        result: T = self._derived[key]
+        return result
+
+    def resampled(self, rate_hz: int) -> "Audio":
+        """Every channel at another rate, with no delay."""
+        if rate_hz == self.rate_hz:
+            return self
+        stretches = (block.samples for block in self.blocks())
+        return self.derived(
+            ("resampled", rate_hz), lambda: _resample(stretches, self, rate_hz)
+        )
+
+    def mono(self, rate_hz: int = ANALYSIS_RATE_HZ) -> "Audio":
+        """One channel with no DC offset, in which opposed or silent channels cancel nothing."""
+        return self.derived(("mono", rate_hz), lambda: _downmix(self.resampled(rate_hz)))
+
+
+class AudioWriter:
+    """Collects stretches of sound in an unnamed scratch file, which goes when the sound does."""
+
+    def __init__(self, *, channels: int, rate_hz: int) -> None:
+        self.channels = channels
+        self.rate_hz = rate_hz
+        self.frames = 0
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+
+    def write(self, samples: Floats) -> None:
+        """Append samples of shape (frames, channels), or (frames,) for one channel."""
+        samples = np.ascontiguousarray(samples, dtype=np.float32).reshape(-1, self.channels)
+        if len(samples):
+            self._file.write(samples.data)
+            self.frames += len(samples)
+
+    def finish(self) -> Audio:
+        self._file.flush()
+        return Audio(self._fetch, frames=self.frames, channels=self.channels, rate_hz=self.rate_hz)
+
+    def _fetch(self, start: int, stop: int) -> Floats:
+        samples = np.empty((stop - start, self.channels), np.float32)
+        unread, offset = samples.data.cast("B"), start * self.channels * samples.itemsize
+        while len(unread):  # one call returns 2 GB at most
+            count = os.preadv(self._file.fileno(), [unread], offset)
+            if not count:
+                raise OSError("the scratch file of decoded audio ended early")
+            unread, offset = unread[count:], offset + count
+        return samples
+
+
+def _resample(stretches: Iterable[Floats], audio: Audio, rate_hz: int) -> Audio:
+    stream = soxr.ResampleStream(audio.rate_hz, rate_hz, audio.channels, dtype="float32")
+    writer = AudioWriter(channels=audio.channels, rate_hz=rate_hz)
+    for samples in stretches:
+        writer.write(stream.resample_chunk(samples))
+    writer.write(stream.resample_chunk(np.zeros((0, audio.channels), np.float32), last=True))
+    return writer.finish()
+
+
+def _downmix(audio: Audio) -> Audio:
+    total = np.zeros(audio.channels)
+    products = np.zeros((audio.channels, audio.channels))
+    for block in audio.blocks():
+        samples = block.samples.astype(np.float64)
+        total += samples.sum(axis=0)
+        products += samples.T @ samples
+    offset = total / max(audio.frames, 1)
+    covariance = products / max(audio.frames, 1) - np.outer(offset, offset)
+    power = np.maximum(np.diag(covariance), 0)
+    loudest = int(power.argmax())
+    # Wide stereo is weakly anticorrelated at times; a miswired channel is strongly so.
+    opposed = covariance[loudest] < -0.3 * np.sqrt(power * power[loudest])
+    live = power >= 1e-4 * power[loudest]
+    weights = (np.where(opposed, -1, 1) * live / live.sum()).astype(np.float32)[:, None]
+    fetch, centre = audio._fetch, offset.astype(np.float32)
+    return Audio(
+        lambda start, stop: (fetch(start, stop) - centre) @ weights,
+        frames=audio.frames,
+        channels=1,
+        rate_hz=audio.rate_hz,
+    )

@@ -1,0 +1,13 @@
+"""The errors that this package raises on purpose."""
+
+
+class AnalysisError(Exception):
+    """The root of them all. The message is fit to show to a user."""
+
+
+class InputError(AnalysisError):
+    """A file or an option is unusable, so trying again cannot help."""
+
+
+class Skipped(AnalysisError):
+    """There is nothing for an analysis to work on; the message is the reason."""

@@ -1,0 +1,1 @@
+"""Metrics, and the benchmark that prints the tables of docs/accuracy.md."""

@@ -1,0 +1,24 @@
+"""What `mirdb bench` tells a task, and what it gets back."""
+
+from dataclasses import dataclass
+
+from analysis.training.corpus import Corpus, Split
+
+
+@dataclass(frozen=True)
+class BenchOptions:
+    corpus: Corpus
+    split: Split = "test"
+    quick: bool = False  # a small fixed subset
+    peers: bool = True  # also run those other tools that are installed
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+    def markdown(self) -> str:
+        lines = (self.columns, ("---",) * len(self.columns), *self.rows)
+        return f"### {self.title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)

@@ -1,0 +1,73 @@
+"""How an analysis and its methods are declared."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+from analysis.errors import InputError
+
+Source = Literal["audio", "traces"]
+Summary = dict[str, Any]
+
+
+class Result(Protocol):
+    """A frozen dataclass of numbers, text, tuples, arrays, `Audio` and other such dataclasses."""
+
+    def summary(self) -> Summary:
+        """The headline values, as plain JSON types."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to do an analysis: a plain function, imported only when it runs.
+
+    The function's positional parameters are filled by name. `audio` or `traces` is the recording,
+    and an analysis's name is that analysis's result; give it the default None to run even when
+    that analysis was skipped. Keyword-only parameters are the method's options.
+    """
+
+    name: str
+    path: str  # "module:function"
+    description: str
+    version: int = 1  # raise it when results change, and stored runs become stale
+
+    def load(self) -> Callable[..., Result]:
+        module, function = self.path.split(":")
+        loaded: Callable[..., Result] = getattr(importlib.import_module(module), function)
+        return loaded
+
+    def inputs(self) -> dict[str, bool]:
+        """The positional parameters' names, and whether each is required."""
+        return {
+            name: parameter.default is parameter.empty
+            for name, parameter in inspect.signature(self.load()).parameters.items()
+            if parameter.kind is not parameter.KEYWORD_ONLY
+        }
+
+    def options(self) -> dict[str, Any]:
+        """The options' names and defaults."""
+        return {
+            name: parameter.default
+            for name, parameter in inspect.signature(self.load()).parameters.items()
+            if parameter.kind is parameter.KEYWORD_ONLY
+        }
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    result: type[Result]
+    methods: tuple[Method, ...]  # the first is the default
+    needs: tuple[str, ...] = ()
+    source: Source = "audio"
+    on_request: bool = False
+
+    def method(self, name: str | None = None) -> Method:
+        """The method of that name, or the default."""
+        for method in self.methods:
+            if name in (None, method.name):
+                return method
+        choices = ", ".join(method.name for method in self.methods)
+        raise InputError(f"{self.name} has no method {name!r}. Choose from: {choices}.")

@@ -1,0 +1,34 @@
+"""Weights files: safetensors that carry their model's settings. Reading one needs no torch."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from safetensors import safe_open
+from safetensors.numpy import save
+
+SHIPPED = Path(__file__).parent / "trained"
+
+
+def shipped(model: str) -> Path:
+    return SHIPPED / f"{model}.safetensors"
+
+
+def read_weights(path: Path) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
+    """The arrays and the settings."""
+    with safe_open(path, framework="numpy") as file:
+        arrays = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+        return arrays, json.loads(file.metadata()["settings"])
+
+
+def write_weights(
+    path: Path, arrays: Mapping[str, NDArray[Any]], settings: Mapping[str, Any]
+) -> None:
+    contiguous = {name: np.array(array, order="C") for name, array in arrays.items()}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_suffix(".partial")
+    partial.write_bytes(save(contiguous, metadata={"settings": json.dumps(settings)}))
+    partial.replace(path)

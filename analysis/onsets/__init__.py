@@ -1,0 +1,5 @@
+"""When the percussion strikes."""
+
+from analysis.method import Analysis
+
+ANALYSES: tuple[Analysis, ...] = ()

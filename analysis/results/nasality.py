@@ -1,0 +1,37 @@
+"""The result of `nasality`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from analysis.arrays import Floats
+from analysis.method import Summary
+
+NasalityLabel = Literal["nasal", "oral", "unknown"]
+
+
+@dataclass(frozen=True)
+class Passage:
+    start_s: float
+    end_s: float
+    score: float
+
+
+@dataclass(frozen=True)
+class Nasality:
+    label: NasalityLabel
+    score: float  # 0 is oral and 1 is nasal
+    confidence: float
+    times_s: Floats  # voiced frames only
+    scores: Floats
+    most_nasal: tuple[Passage, ...]
+    least_nasal: tuple[Passage, ...]
+    features: Floats  # what the last stage saw of the whole track: for refitting
+    descriptors: tuple[tuple[str, float], ...] = ()  # each one's median over the track
+
+    def summary(self) -> Summary:
+        return {
+            "label": self.label,
+            "score": round(self.score, 3),
+            "descriptors": {name: round(value, 4) for name, value in self.descriptors},
+            "confidence": round(self.confidence, 3),
+        }

@@ -1,0 +1,43 @@
+"""The result of `pitch`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Booleans, Floats
+from analysis.method import Summary
+
+
+@dataclass(frozen=True)
+class Pitch:
+    """The singer's f0 in frames centred on 0, `hop_s`, 2 `hop_s` and so on."""
+
+    guess_hz: Floats  # the likeliest f0 of every frame, voiced or not; 0 where there is none
+    voiced: Booleans
+    confidence: Floats  # 0 to 1, that the frame is voiced at that f0
+    hop_s: float = 0.01
+
+    @property
+    def times_s(self) -> Floats:
+        return np.arange(len(self.voiced)) * self.hop_s
+
+    @property
+    def f0_hz(self) -> Floats:
+        """0 where unvoiced."""
+        return np.where(self.voiced, self.guess_hz, 0.0)
+
+    @property
+    def voiced_s(self) -> float:
+        return float(self.voiced.sum() * self.hop_s)
+
+    def summary(self) -> Summary:
+        if not self.voiced.any():
+            return {"voiced_s": 0.0, "confidence": 0.0}
+        low, median, high = np.percentile(self.guess_hz[self.voiced], [5, 50, 95]).tolist()
+        return {
+            "voiced_s": round(self.voiced_s, 2),
+            "median_hz": round(median, 1),
+            "low_hz": round(low, 1),
+            "high_hz": round(high, 1),
+            "confidence": round(float(self.confidence[self.voiced].mean()), 3),
+        }

@@ -1,0 +1,5 @@
+"""Spikes from calcium traces."""
+
+from analysis.method import Analysis
+
+ANALYSES: tuple[Analysis, ...] = ()

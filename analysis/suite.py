@@ -1,0 +1,158 @@
+"""The registry of analyses, and running them in the order of their needs."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from analysis import melody, onsets, pitch, rhythm, separation, spikes, voice
+from analysis.audio import Audio
+from analysis.errors import AnalysisError, InputError, Skipped
+from analysis.method import Analysis, Result, Source
+from analysis.traces import Traces
+
+logger = logging.getLogger(__name__)
+
+Status = Literal["done", "skipped", "failed"]
+
+# Each analysis stands after those that it needs.
+ANALYSES: dict[str, Analysis] = {
+    analysis.name: analysis
+    for package in (separation, pitch, onsets, rhythm, melody, voice, spikes)
+    for analysis in package.ANALYSES
+}
+
+SHORTEST_AUDIO_S = 1.0
+SILENCE_PEAK = 1e-6  # -120 dBFS
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one run of one method ended."""
+
+    analysis: str
+    method: str
+    version: int
+    status: Status
+    result: Result | None = None
+    reason: str = ""
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def report(self) -> dict[str, Any]:
+        """This analysis's entry in result.json."""
+        return {
+            "status": self.status,
+            "reason": self.reason,
+            "method": self.method,
+            "version": self.version,
+            "parameters": dict(self.parameters),
+            "summary": self.result.summary() if self.result else {},
+        }
+
+
+def analysis_named(name: str) -> Analysis:
+    if name not in ANALYSES:
+        raise InputError(f"There is no analysis {name!r}. Choose from: {', '.join(ANALYSES)}.")
+    return ANALYSES[name]
+
+
+def source_of(recording: Audio | Traces) -> Source:
+    return "audio" if isinstance(recording, Audio) else "traces"
+
+
+def plan(source: Source, only: Iterable[str] | None = None) -> list[Analysis]:
+    """The analyses to run, in order: those named and all that they need, or else the usual ones."""
+    if only is None:
+        only = [name for name, analysis in ANALYSES.items() if not analysis.on_request]
+    wanted = {analysis_named(name).name for name in only}
+    for analysis in reversed(ANALYSES.values()):
+        if analysis.name in wanted:
+            wanted.update(analysis.needs)
+    return [each for each in ANALYSES.values() if each.name in wanted and each.source == source]
+
+
+def run_analysis(
+    name: str,
+    recording: Audio | Traces,
+    earlier: Mapping[str, Outcome],
+    *,
+    method: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Run one method on the outcomes of the analyses that it needs.
+
+    An unknown name raises InputError. Whatever goes wrong in the method itself is an outcome.
+    """
+    chosen = analysis_named(name).method(method)
+    options = chosen.options()
+    if unknown := sorted(set(parameters or {}) - set(options)):
+        raise InputError(
+            f"{name}={chosen.name} has no option {unknown[0]!r}. "
+            f"Its options: {', '.join(options) or 'none'}."
+        )
+    options.update(parameters or {})
+
+    def outcome(status: Status, result: Result | None = None, reason: str = "") -> Outcome:
+        return Outcome(name, chosen.name, chosen.version, status, result, reason, options)
+
+    try:
+        if isinstance(recording, Audio):
+            _require_sound(recording)
+        arguments = {
+            wanted: recording
+            if wanted == source_of(recording)
+            else _result_of(earlier[wanted], required=required)
+            for wanted, required in chosen.inputs().items()
+        }
+        return outcome("done", chosen.load()(**arguments, **options))
+    except Skipped as nothing:
+        return outcome("skipped", reason=str(nothing))
+    except AnalysisError as error:
+        return outcome("failed", reason=str(error))
+    except Exception as error:
+        logger.exception("%s=%s failed", name, chosen.name)
+        return outcome("failed", reason=f"{type(error).__name__}: {error}")
+
+
+def run_suite(
+    recording: Audio | Traces,
+    *,
+    only: Iterable[str] | None = None,
+    methods: Mapping[str, str] | None = None,
+    parameters: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Iterator[Outcome]:
+    """Run the planned analyses, yielding each outcome as it ends.
+
+    `methods` and `parameters` are keyed by analysis. Naming a method asks for its analysis.
+    """
+    methods, parameters = methods or {}, parameters or {}
+    source = source_of(recording)
+    if only is None:
+        only = [*(analysis.name for analysis in plan(source)), *methods]
+    outcomes: dict[str, Outcome] = {}
+    for analysis in plan(source, only):
+        name = analysis.name
+        outcomes[name] = run_analysis(
+            name, recording, outcomes, method=methods.get(name), parameters=parameters.get(name)
+        )
+        yield outcomes[name]
+
+
+def _result_of(outcome: Outcome, *, required: bool) -> Result | None:
+    if outcome.status == "failed":
+        raise AnalysisError(f"It needs {outcome.analysis}, which failed.")
+    if outcome.status == "skipped" and required:
+        raise Skipped(outcome.reason)
+    return outcome.result
+
+
+def _require_sound(audio: Audio) -> None:
+    if audio.duration_s < SHORTEST_AUDIO_S:
+        raise Skipped("The recording is shorter than one second.")
+
+    def varies() -> bool:
+        ranges = (block.samples.max(axis=0) - block.samples.min(axis=0) for block in audio.blocks())
+        return any(each.max() > 2 * SILENCE_PEAK for each in ranges)
+
+    if not audio.derived("has sound", varies):
+        raise Skipped("The recording is silent.")

@@ -1,0 +1,1 @@
+"""Corpus access, mixing, and the recipes that make the shipped weights."""

@@ -1,0 +1,13 @@
+"""What `mirdb train` tells a recipe."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    out: Path  # the weights file to write
+    checkpoints: Path  # a folder for prepared data and for the state that a run resumes from
+    minutes: float | None = None  # the length of the whole run; None is the recipe's own
+    seed: int = 0
+    data: Path | None = None  # a user's own material to fine-tune on, where the recipe takes it

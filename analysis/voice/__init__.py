@@ -1,0 +1,5 @@
+"""Perceived gender and nasality."""
+
+from analysis.method import Analysis
+
+ANALYSES: tuple[Analysis, ...] = ()

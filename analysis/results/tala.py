@@ -14,7 +14,10 @@ class Metre:
     tempo_bpm: float
     cycle_beats: int | None
     tala: str  # its name; empty when unknown
-    confidence: float
+    confidence: float  # that the beats are right
+    cycle_confidence: float = 0.0  # that the cycle and its sama are right
+    sections: tuple[int, ...] = ()  # the beats in each part of the cycle, where the tāla is known
+    note: str = ""  # what could not be used or found
 
     def summary(self) -> Summary:
         return {
@@ -22,5 +25,8 @@ class Metre:
             "cycle_beats": self.cycle_beats,
             "tala": self.tala,
             "beats": len(self.beats),
+            "sections": list(self.sections),
+            "note": self.note,
+            "cycle_confidence": round(self.cycle_confidence, 3),
             "confidence": round(self.confidence, 3),
         }

@@ -1,0 +1,5 @@
+import sys
+
+from mirdb.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Recordings, collections and stored results."""

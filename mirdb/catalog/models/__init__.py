@@ -1,0 +1,44 @@
+"""The catalog's tables."""
+
+from mirdb.catalog.models.archive import Archive
+from mirdb.catalog.models.curation import Correction, GroundTruth, Refit, TalaDefinition
+from mirdb.catalog.models.recordings import (
+    Collection,
+    GenderLabel,
+    Kind,
+    NasalityLabel,
+    NeuronRecording,
+    Recording,
+    Review,
+    Track,
+)
+from mirdb.catalog.models.rows import Beat, Features, Note, Onset, Roi, Tag, VoiceSegment
+from mirdb.catalog.models.runs import Asset, Run
+from mirdb.catalog.models.work import Status, Work
+
+__all__ = [
+    "Archive",
+    "Asset",
+    "Beat",
+    "Collection",
+    "Correction",
+    "Features",
+    "GenderLabel",
+    "GroundTruth",
+    "Kind",
+    "NasalityLabel",
+    "NeuronRecording",
+    "Note",
+    "Onset",
+    "Recording",
+    "Refit",
+    "Review",
+    "Roi",
+    "Run",
+    "Status",
+    "Tag",
+    "TalaDefinition",
+    "Track",
+    "VoiceSegment",
+    "Work",
+]

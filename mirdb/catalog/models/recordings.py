@@ -1,0 +1,185 @@
+"""Tracks, neuron recordings and the collections that hold them."""
+
+from typing import Any, Self, TypeVar
+
+from django.conf import settings
+from django.db import models
+
+from mirdb.catalog.access import Viewer, is_curator, may_enter
+from mirdb.catalog.models.work import Work
+
+R = TypeVar("R", bound="Recording")
+
+
+class Kind(models.TextChoices):
+    """The values are the sources that analyses declare."""
+
+    TRACK = "audio", "track"
+    NEURONS = "traces", "neuron recording"
+
+
+class GenderLabel(models.TextChoices):
+    FEMALE = "female"
+    MALE = "male"
+    MIXED = "mixed"
+    UNKNOWN = "unknown"
+
+
+class NasalityLabel(models.TextChoices):
+    NASAL = "nasal"
+    ORAL = "oral"
+    UNKNOWN = "unknown"
+
+
+class Review(models.TextChoices):
+    """How a curator's value stands to the machine's. Blank where there is no curator's value."""
+
+    CONFIRMED = "confirmed"
+    CORRECTED = "corrected"
+
+
+class CollectionQuerySet(models.QuerySet["Collection"]):
+    def visible_to(self, user: Viewer) -> Self:
+        """Even a collection's name stays hidden until something in it is published."""
+        if is_curator(user):
+            return self.all()
+        members = Recording.objects.visible_to(user).filter(collections=models.OuterRef("pk"))
+        return self.filter(models.Exists(members))
+
+
+class Collection(models.Model):
+    name = models.CharField(max_length=200, unique=True)
+    description = models.TextField(blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    objects = CollectionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class RecordingQuerySet(models.QuerySet[R]):
+    def visible_to(self, user: Viewer) -> Self:
+        """What that person may know of. Every page and route starts from here."""
+        if not may_enter(user):
+            return self.none()
+        return self.kept() if is_curator(user) else self.kept().filter(published=True)
+
+    def kept(self) -> Self:
+        return self.filter(deleted_at=None)
+
+    def binned(self) -> Self:
+        return self.exclude(deleted_at=None)
+
+
+class Recording(Work):
+    """An original file and what is known of it.
+
+    Workers write to this row too, so change it through `catalog.editing`, which saves only the
+    columns that it is given.
+    """
+
+    kind = models.CharField(max_length=8, choices=Kind, editable=False)
+    title = models.CharField(max_length=300, db_index=True)
+    description = models.TextField(blank=True)
+    collections = models.ManyToManyField(Collection, related_name="recordings", blank=True)
+    synthetic = models.BooleanField(default=False)
+
+    original = models.FileField(max_length=200, editable=False)
+    sha256 = models.CharField(max_length=64, unique=True, editable=False)
+    file_name = models.CharField(max_length=300, editable=False)
+    size_bytes = models.PositiveBigIntegerField(editable=False)
+    duration_s = models.FloatField(default=0, db_index=True, editable=False)
+    warnings = models.JSONField(default=list, blank=True, editable=False)
+
+    published = models.BooleanField(default=False)
+    deleted_at = models.DateTimeField(null=True, blank=True)  # set while it is in the bin
+    revision = models.PositiveIntegerField(default=1, editable=False)  # counts curators' edits
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+    uploaded_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+
+    objects = RecordingQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["published", "deleted_at"])]
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def specific(self) -> "Track | NeuronRecording":
+        """This recording with the columns of its kind."""
+        if isinstance(self, Track | NeuronRecording):
+            return self
+        return self.track if self.kind == Kind.TRACK else self.neuronrecording
+
+
+def _name() -> "models.CharField[Any, str]":
+    return models.CharField(max_length=200, blank=True, db_index=True)
+
+
+def _measure() -> "models.FloatField[Any, float | None]":
+    return models.FloatField(null=True, blank=True, db_index=True, editable=False)
+
+
+def _review() -> "models.CharField[Any, str]":
+    return models.CharField(max_length=9, choices=Review, blank=True, editable=False)
+
+
+class Track(Recording):
+    artist = _name()
+    album = _name()
+    tradition = _name()
+    raga = _name()
+    tala = _name()  # as the file or a curator gave it; an input of the tala analysis
+    file_tags = models.JSONField(default=dict, blank=True, editable=False)
+    rate_hz = models.PositiveIntegerField(default=0, editable=False)
+    channels = models.PositiveSmallIntegerField(default=0, editable=False)
+
+    # The effective values, which `catalog.effective` keeps: a curator's, or else the machine's.
+    gender = models.CharField(
+        max_length=8, choices=GenderLabel, default=GenderLabel.UNKNOWN, db_index=True
+    )
+    gender_confidence = _measure()
+    gender_review = _review()
+    nasality = models.CharField(
+        max_length=8, choices=NasalityLabel, default=NasalityLabel.UNKNOWN, db_index=True
+    )
+    nasality_score = _measure()
+    nasality_confidence = _measure()
+    nasality_review = _review()
+    confidence = _measure()  # the lower of the two tags'
+    tonic_hz = _measure()
+    tonic_confidence = _measure()
+    tonic_review = _review()
+    tempo_bpm = _measure()
+    cycle_beats = models.PositiveSmallIntegerField(null=True, blank=True, db_index=True)
+    effective_tala = _name()
+    pitch_class_entropy_bits = _measure()
+    interval_entropy_bits = _measure()
+    duration_entropy_bits = _measure()
+    rhythmic_variability = _measure()
+    note_density_per_s = _measure()
+    tonal_ambiguity = _measure()
+    contour_self_similarity = _measure()
+
+    objects = RecordingQuerySet.as_manager()
+
+
+class NeuronRecording(Recording):
+    species = _name()
+    area = _name()
+    indicator = _name()
+    frame_rate_hz = models.FloatField(db_index=True, editable=False)
+    roi_count = models.PositiveIntegerField(db_index=True, editable=False)
+    frame_count = models.PositiveIntegerField(editable=False)
+    reading_options = models.JSONField(default=dict, blank=True, editable=False)  # as asked
+    reading = models.JSONField(default=dict, blank=True, editable=False)  # how it was read
+
+    objects = RecordingQuerySet.as_manager()

@@ -1,0 +1,73 @@
+"""Files in Django's storage, which may be a disk or somewhere else."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+
+@dataclass(frozen=True)
+class Blob:
+    """An open binary file, to be stored as it is. Storing it closes it."""
+
+    file: IO[bytes]
+    suffix: str
+    content_type: str
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    name: str
+    size_bytes: int
+    sha256: str
+    content_type: str
+    gain: float = 1.0  # of a sound: its true samples are the file's times this
+
+    def open(self) -> "File[bytes]":
+        return default_storage.open(self.name)
+
+
+def put(name: str, content: IO[bytes], content_type: str) -> StoredFile:
+    content.seek(0)
+    digest = hashlib.sha256()
+    while chunk := content.read(1 << 20):
+        digest.update(chunk)
+    size_bytes = content.tell()
+    content.seek(0)
+    try:
+        name = default_storage.save(name, File(content))
+    except BaseException:
+        remove(name)  # a full disk leaves the start of the file
+        raise
+    return StoredFile(name, size_bytes, digest.hexdigest(), content_type)
+
+
+def remove(name: str) -> None:
+    """Delete a file, and its folder if that leaves it empty."""
+    default_storage.delete(name)
+    with suppress(NotImplementedError, OSError):
+        Path(default_storage.path(name)).parent.rmdir()
+
+
+@contextmanager
+def on_disk(name: str) -> Iterator[Path]:
+    """A path to the file's content, for readers that need one."""
+    try:
+        path = Path(default_storage.path(name))
+    except NotImplementedError:
+        path = None
+    if path and path.exists():
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, Path(name).name)
+        with default_storage.open(name) as source, copy.open("wb") as target:
+            shutil.copyfileobj(source, target)
+        yield copy

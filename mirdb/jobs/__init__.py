@@ -1,0 +1,1 @@
+"""Queueing, the worker, recovery and the embedded broker."""

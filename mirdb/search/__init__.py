@@ -1,0 +1,1 @@
+"""Finding recordings: text, filters, facets, similarity and aggregates."""

@@ -15,6 +15,9 @@ from analysis.arrays import Floats
 T = TypeVar("T")
 
 ANALYSIS_RATE_HZ = 16_000
+# Surround layouts (3.0, 5.0, 5.1, 6.1, 7.1) all have their centre speaker third.
+SURROUND_CHANNELS = (3, 5, 6, 7, 8)
+CENTRE_CHANNEL = 2
 _COPY_FRAMES = 1 << 18
 
 
@@ -26,6 +29,15 @@ class Block:
     start: int
     stop: int
     margin: int
+
+
+@dataclass(frozen=True)
+class Balance:
+    """How a sound's channels stand to each other, over its whole length."""
+
+    offset: Floats  # (channels,) the DC offset
+    covariance: Floats  # (channels, channels)
+    weights: Floats  # (channels,) of the downmix: negative if in opposite phase, 0 if silent
 
 
 class Audio:
@@ -86,13 +98,15 @@ class Audio:
         if rate_hz == self.rate_hz:
             return self
         stretches = (block.samples for block in self.blocks())
-        return self.derived(
-            ("resampled", rate_hz), lambda: _resample(stretches, self, rate_hz)
-        )
+        return self.derived(("resampled", rate_hz), lambda: _resample(stretches, self, rate_hz))
 
     def mono(self, rate_hz: int = ANALYSIS_RATE_HZ) -> "Audio":
         """One channel with no DC offset, in which opposed or silent channels cancel nothing."""
-        return self.derived(("mono", rate_hz), lambda: _downmix(self.resampled(rate_hz)))
+        # The offset goes first: resampling would turn it into a click at either end.
+        return self.derived("mono", lambda: _downmix(self)).resampled(rate_hz)
+
+    def balance(self) -> Balance:
+        return self.derived("balance", lambda: _balance(self))
 
 
 class AudioWriter:
@@ -136,7 +150,7 @@ def _resample(stretches: Iterable[Floats], audio: Audio, rate_hz: int) -> Audio:
     return writer.finish()
 
 
-def _downmix(audio: Audio) -> Audio:
+def _balance(audio: Audio) -> Balance:
     total = np.zeros(audio.channels)
     products = np.zeros((audio.channels, audio.channels))
     for block in audio.blocks():
@@ -150,10 +164,17 @@ def _downmix(audio: Audio) -> Audio:
     # Wide stereo is weakly anticorrelated at times; a miswired channel is strongly so.
     opposed = covariance[loudest] < -0.3 * np.sqrt(power * power[loudest])
     live = power >= 1e-4 * power[loudest]
-    weights = (np.where(opposed, -1, 1) * live / live.sum()).astype(np.float32)[:, None]
-    fetch, centre = audio._fetch, offset.astype(np.float32)
+    weights = np.where(opposed, -1.0, 1.0) * live
+    if audio.channels in SURROUND_CHANNELS:
+        weights[CENTRE_CHANNEL] *= 2  # as loud as a voice that is in both left and right
+    weights /= np.abs(weights).sum()
+    return Balance(offset.astype(np.float32), covariance, weights.astype(np.float32))
+
+
+def _downmix(audio: Audio) -> Audio:
+    fetch, balance = audio._fetch, audio.balance()
     return Audio(
-        lambda start, stop: (fetch(start, stop) - centre) @ weights,
+        lambda start, stop: (fetch(start, stop) - balance.offset) @ balance.weights[:, None],
         frames=audio.frames,
         channels=1,
         rate_hz=audio.rate_hz,

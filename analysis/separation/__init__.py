@@ -1,5 +1,18 @@
 """Splitting a recording into voice, percussion and the rest."""
 
-from analysis.method import Analysis
+from analysis.method import Analysis, Method
+from analysis.results.stems import Stems
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES = (
+    Analysis(
+        "separation",
+        Stems,
+        methods=(
+            Method(
+                "centre",
+                "analysis.separation.centre:separate",
+                "The centre of the stereo image, with median filtering for percussion (Ramesh)",
+            ),
+        ),
+    ),
+)

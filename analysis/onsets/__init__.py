@@ -1,5 +1,24 @@
 """When the percussion strikes."""
 
-from analysis.method import Analysis
+from analysis.method import Analysis, Method
+from analysis.results.onsets import Onsets
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES = (
+    Analysis(
+        "onsets",
+        Onsets,
+        needs=("separation",),
+        methods=(
+            Method(
+                "group-delay",
+                "analysis.onsets.group_delay:detect_onsets",
+                "Minimum-phase group delay of the stroke envelope (Kumar, Sebastian and Murthy)",
+            ),
+            Method(
+                "spectral-flux",
+                "analysis.onsets.spectral_flux:detect_onsets",
+                "Spectral flux of the percussion stem (Deshpande)",
+            ),
+        ),
+    ),
+)

@@ -1,5 +1,19 @@
 """The singer's fundamental frequency."""
 
-from analysis.method import Analysis
+from analysis.method import Analysis, Method
+from analysis.results.pitch import Pitch
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES = (
+    Analysis(
+        "pitch",
+        Pitch,
+        needs=("separation",),
+        methods=(
+            Method(
+                "modgd",
+                "analysis.pitch.modgd:track_pitch",
+                "Modified group delay of the source spectrum (Sebastian)",
+            ),
+        ),
+    ),
+)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
+
+from mirdb.catalog.models import Archive
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -38,10 +39,10 @@ def content_security_policy(view: View) -> View:
 
 
 def private_archive(view: View) -> View:
-    """With MIRDB_PRIVATE, a visitor reaches nothing but the sign-in page."""
+    """In a private archive, a visitor reaches nothing but the sign-in page."""
 
     def respond(request: HttpRequest) -> HttpResponse:
-        if not settings.MIRDB_PRIVATE or request.path == reverse("login") or _is_known(request):
+        if request.path == reverse("login") or not Archive.is_private() or _is_known(request):
             return view(request)
         if request.path_info.startswith("/api/"):
             detail = "This archive is private. Send the header Authorization: Token KEY."

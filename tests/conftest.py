@@ -91,3 +91,9 @@ def page(browser):
 
     with watched_page(browser) as watched:
         yield watched
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")

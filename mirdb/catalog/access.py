@@ -2,9 +2,9 @@
 
 from typing import TypeAlias
 
-from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
+from django.http import HttpRequest
 
 Viewer: TypeAlias = AbstractBaseUser | AnonymousUser | None
 
@@ -13,5 +13,9 @@ def is_curator(user: Viewer) -> bool:
     return bool(user and user.is_active and getattr(user, "is_staff", False))
 
 
-def may_enter(user: Viewer) -> bool:
-    return not settings.MIRDB_PRIVATE or bool(user and user.is_active)
+def is_member(user: Viewer) -> bool:
+    return bool(user and user.is_active)
+
+
+def template_context(request: HttpRequest) -> dict[str, bool]:
+    return {"is_curator": is_curator(getattr(request, "user", None))}

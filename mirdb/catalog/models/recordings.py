@@ -5,7 +5,8 @@ from typing import Any, Self, TypeVar
 from django.conf import settings
 from django.db import models
 
-from mirdb.catalog.access import Viewer, is_curator, may_enter
+from mirdb.catalog.access import Viewer, is_curator, is_member
+from mirdb.catalog.models.archive import Archive
 from mirdb.catalog.models.work import Work
 
 R = TypeVar("R", bound="Recording")
@@ -64,7 +65,7 @@ class Collection(models.Model):
 class RecordingQuerySet(models.QuerySet[R]):
     def visible_to(self, user: Viewer) -> Self:
         """What that person may know of. Every page and route starts from here."""
-        if not may_enter(user):
+        if not is_member(user) and Archive.is_private():
             return self.none()
         return self.kept() if is_curator(user) else self.kept().filter(published=True)
 
@@ -96,6 +97,7 @@ class Recording(Work):
     warnings = models.JSONField(default=list, blank=True, editable=False)
 
     published = models.BooleanField(default=False)
+    rejected = models.BooleanField(default=False)  # reviewed, and not to be published
     deleted_at = models.DateTimeField(null=True, blank=True)  # set while it is in the bin
     revision = models.PositiveIntegerField(default=1, editable=False)  # counts curators' edits
     created_at = models.DateTimeField(auto_now_add=True, db_index=True)

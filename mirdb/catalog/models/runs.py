@@ -10,6 +10,7 @@ from mirdb.catalog.models.recordings import Recording
 
 class Stored(models.Model):
     manifest = models.JSONField(null=True, blank=True, editable=False)
+    version = models.PositiveIntegerField(default=1)  # of the code that made it
     # A digest of all that the value was made from. It is stale when the digest differs.
     fingerprint = models.CharField(max_length=64, blank=True, editable=False)
     reason = models.TextField(blank=True)  # why there is no value
@@ -47,7 +48,6 @@ class Run(Stored):
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="runs")
     analysis = models.CharField(max_length=40)
     method = models.CharField(max_length=60)
-    version = models.PositiveIntegerField()
     is_default = models.BooleanField()  # the run that rows, search and later analyses use
     status = models.CharField(max_length=8, choices=Status)
     parameters = models.JSONField(default=dict, blank=True)

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from analysis.audio import Audio
 from analysis.errors import AnalysisError
+from mirdb.catalog.plain import plain_text
 from mirdb.catalog.store import sounds
 from mirdb.catalog.store.arrays import StoredArray
 from mirdb.catalog.store.files import Blob, StoredFile, put, remove
@@ -75,7 +76,7 @@ class _Writer:
         if isinstance(value, float) and not math.isfinite(value):
             return {"is": "float", "text": str(value)}
         if isinstance(value, str):
-            return value.replace("\0", "")  # PostgreSQL cannot hold it
+            return plain_text(value)
         if value is None or isinstance(value, bool | int | float):
             return value
         if isinstance(value, np.ndarray):

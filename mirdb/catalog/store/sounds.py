@@ -17,7 +17,7 @@ FLAC_LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0(side)", "5.1(side)", "6.1"
 
 
 def common_gain(sounds: Iterable[Audio]) -> float:
-    """What to divide sounds by so that none clips or drowns in rounding, and their balance holds."""
+    """One divisor for all the sounds, with which none clips or drowns in rounding."""
     blocks = (block.samples for sound in sounds for block in sound.blocks())
     peak = max((float(max(each.max(), -each.min())) for each in blocks), default=0.0)
     return 1.0 if peak == 0 or QUIETEST_PEAK <= peak <= 1 else peak

@@ -1,0 +1,110 @@
+"""Curators' values. They win over the machine's, outlive reanalysis, and feed later analyses."""
+
+import math
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from analysis.errors import InputError
+from mirdb.catalog import effective, rows, scheduling
+from mirdb.catalog.editing import revising
+from mirdb.catalog.models import Correction, GenderLabel, NasalityLabel, Refit, Run, Track
+from mirdb.catalog.results import corrections_of, machine_result
+
+__all__ = ["adopt", "correct", "corrections_of", "machine_value", "roll_back", "talas_changed"]
+
+Field = Correction.Field
+
+TONIC_RANGE_HZ = (40.0, 1000.0)
+TEMPO_FACTOR_RANGE = (0.125, 8.0)
+LABELS = {"gender": GenderLabel.values, "nasality": NasalityLabel.values}
+
+
+def correct(track: Track, field: str, value: Any, author: User | None = None) -> None:
+    """Set a curator's value, or withdraw it with None, and queue what depends on it."""
+    if field not in Field.values:
+        raise InputError(f"{field!r} cannot be corrected. Choose from: {', '.join(Field.values)}.")
+    with revising(track):
+        before = corrections_of(track).get(field)
+        if value is None:
+            track.corrections.filter(field=field).delete()
+        else:
+            value = checked(track, field, value)
+            track.corrections.update_or_create(
+                field=field, defaults={"value": value, "author": author}
+            )
+        if field == Field.ONSETS:
+            rows.replace_onsets(track)
+        if field not in LABELS and value != before:
+            scheduling.request_analysis(track)
+        effective.refresh(track)
+
+
+def checked(track: Track, field: str, value: Any) -> Any:
+    """The value as it is stored. Raises InputError, which says what is allowed."""
+    within_track = (0.0, track.duration_s)
+    match field:
+        case Field.TONIC_HZ:
+            return _number(field, value, TONIC_RANGE_HZ)
+        case Field.TEMPO_FACTOR:
+            return _number(field, value, TEMPO_FACTOR_RANGE)
+        case Field.SAMA_S:
+            return _number(field, value, within_track)
+        case Field.ONSETS:
+            if not isinstance(value, list | tuple):
+                raise InputError("onsets must be a list of times in seconds.")
+            # The machine may place a last onset in the frame that the recording ends in.
+            return sorted(
+                {_number("An onset", each, (0, track.duration_s + 0.1)) for each in value}
+            )
+    if value not in LABELS[field]:
+        raise InputError(f"{field} cannot be {value!r}. Choose from: {', '.join(LABELS[field])}.")
+    return str(value)
+
+
+def machine_value(track: Track, field: str) -> Any:
+    """What the default method gave for a field that can be corrected, or None."""
+    if field == Field.ONSETS:
+        onsets = machine_result(track, "onsets")
+        return onsets.times_s.tolist() if onsets else None
+    analysis, key = ("tonic", field) if field == Field.TONIC_HZ else (field, "label")
+    run = track.runs.filter(analysis=analysis, is_default=True).first()
+    return run.summary.get(key) if run else None
+
+
+@transaction.atomic
+def adopt(refit: Refit) -> None:
+    """Tag with a refitted last stage from now on, and tag every track again."""
+    Refit.objects.filter(analysis=refit.analysis).update(adopted=False)
+    refit.adopted = True
+    refit.save(update_fields=["adopted"])
+    _tag_again(refit.analysis)
+
+
+@transaction.atomic
+def roll_back(analysis: str) -> None:
+    """Go back to the shipped model."""
+    if Refit.objects.filter(analysis=analysis, adopted=True).update(adopted=False):
+        _tag_again(analysis)
+
+
+def talas_changed() -> None:
+    """Fit the grid again wherever a track's tāla may now mean something else."""
+    scheduling.request_analysis_of(Track.objects.exclude(tala=""))
+
+
+def _tag_again(analysis: str) -> None:
+    voiceless = Run.objects.filter(analysis=analysis, is_default=True, status=Run.Status.SKIPPED)
+    scheduling.request_analysis_of(Track.objects.exclude(pk__in=voiceless.values("recording")))
+
+
+def _number(name: str, value: Any, limits: tuple[float, float]) -> float:
+    low, high = limits
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not low <= number <= high:
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}.")
+    return number

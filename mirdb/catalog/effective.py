@@ -1,0 +1,56 @@
+"""The values that search filters on: a curator's where there is one, and else the machine's."""
+
+import dataclasses
+import math
+from typing import Any
+
+from analysis.results.melody import Complexity
+from mirdb.catalog.models import Correction, Review, Run, Track
+from mirdb.catalog.results import corrections_of
+from mirdb.catalog.signals import recording_changed
+
+TAGS = ("gender", "nasality")
+SAME_TONIC_CENTS = 1.0
+
+
+def refresh(track: Track) -> None:
+    """Work the effective columns out again. The caller holds the track's lock."""
+    done = track.runs.filter(is_default=True, status=Run.Status.DONE)
+    summaries = dict(done.values_list("analysis", "summary"))
+    curated = corrections_of(track)
+    metre, melody = summaries.get("tala", {}), summaries.get("melody", {})
+    given_tala = Track.objects.values_list("tala", flat=True).get(pk=track.pk)
+    columns: dict[str, Any] = {
+        "nasality_score": summaries.get("nasality", {}).get("score"),
+        "tempo_bpm": metre.get("tempo_bpm"),
+        "cycle_beats": metre.get("cycle_beats"),
+        "effective_tala": given_tala or metre.get("tala") or "",
+        **{each.name: melody.get(each.name) for each in dataclasses.fields(Complexity)},
+        **_tonic(summaries.get("tonic", {}), curated.get(Correction.Field.TONIC_HZ)),
+    }
+    for tag in TAGS:
+        columns |= _tag(tag, summaries.get(tag, {}), curated.get(tag))
+    confidences = (columns[f"{tag}_confidence"] for tag in TAGS)
+    columns["confidence"] = min((each for each in confidences if each is not None), default=None)
+
+    Track.objects.filter(pk=track.pk).update(**columns)
+    track.refresh_from_db()
+    recording_changed.send(Track, recording=track)
+
+
+def _tag(tag: str, machine: dict[str, Any], curated: str | None) -> dict[str, Any]:
+    label = machine.get("label", "unknown")
+    if curated is None:
+        return {tag: label, f"{tag}_confidence": machine.get("confidence"), f"{tag}_review": ""}
+    review = Review.CONFIRMED if curated == label else Review.CORRECTED
+    return {tag: curated, f"{tag}_confidence": 1.0, f"{tag}_review": review}
+
+
+def _tonic(machine: dict[str, Any], curated_hz: float | None) -> dict[str, Any]:
+    heard_hz = machine.get("tonic_hz")
+    if curated_hz is None:
+        confidence = machine.get("confidence")
+        return {"tonic_hz": heard_hz, "tonic_confidence": confidence, "tonic_review": ""}
+    same = heard_hz and abs(1200 * math.log2(curated_hz / heard_hz)) <= SAME_TONIC_CENTS
+    review = Review.CONFIRMED if same else Review.CORRECTED
+    return {"tonic_hz": curated_hz, "tonic_confidence": 1.0, "tonic_review": review}

@@ -1,0 +1,181 @@
+"""Putting a file into the archive. It is read first, so a bad one leaves nothing behind."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
+from django.db import IntegrityError, transaction
+
+from analysis.errors import InputError
+from analysis.io.audio import NotAudio, probe_audio
+from analysis.io.legacy_text import readable
+from analysis.io.traces import looks_like_traces
+from analysis.traces import Traces
+from mirdb.catalog import editing, effective, neurons, originals, scheduling
+from mirdb.catalog.models import Kind, NeuronRecording, Recording, Status, Track
+from mirdb.catalog.plain import plain_json, plain_text
+from mirdb.catalog.results import TRACES
+from mirdb.catalog.saving import stored
+from mirdb.catalog.signals import recording_changed
+from mirdb.catalog.store import files
+
+# The tags that fill each column, the likeliest first.
+TAGS_OF = {
+    "artist": ("artist", "album_artist", "performer"),
+    "album": ("album",),
+    "tradition": ("tradition",),
+    "raga": ("raga", "raaga", "raag", "ragam"),
+    "tala": ("tala", "taala", "taal", "talam"),
+}
+TRADITIONS = {"carnatic": "Carnatic", "karnatic": "Carnatic", "hindustani": "Hindustani"}
+LONGEST_TAG = 2000
+
+
+@dataclass(frozen=True)
+class Ingested:
+    recording: Track | NeuronRecording
+    created: bool  # False when the same file was already there
+
+
+def ingest(
+    path: Path,
+    *,
+    name: str | None = None,
+    kind: str | None = None,
+    metadata: Mapping[str, Any] | None = None,
+    reading_options: Mapping[str, Any] | None = None,
+    user: User | None = None,
+) -> Ingested:
+    """Add a track or a neuron recording, unpublished, and queue its analysis.
+
+    Without `kind`, the content decides. `metadata` takes the fields of `editing.edit`, and wins
+    over the file's own. The same file again is the same recording: it leaves the bin if it was
+    there, and is tried again if it had failed. Raises InputError.
+    """
+    name = readable(name or path.name) or "upload"
+    try:
+        sha256 = originals.digest(path)
+    except OSError as error:
+        raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from None
+    if known := Recording.objects.filter(sha256=sha256).first():
+        return _again(known.specific, name, kind, reading_options)
+
+    recording, traces = _read(path, name, kind, reading_options or {})
+    given = {key: value for key, value in (metadata or {}).items() if value not in ("", None)}
+    try:
+        columns = editing.cleaned(recording, given)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    collections = columns.pop("collections", ())
+    for column, value in columns.items():
+        setattr(recording, column, value)
+    recording.sha256, recording.uploaded_by = sha256, user if user and user.pk else None
+    _fill(recording, file_name=name)
+    try:
+        _commit(recording, path, traces, collections)
+    except IntegrityError:
+        if known := Recording.objects.filter(sha256=sha256).first():  # added just now by another
+            return Ingested(known.specific, created=False)
+        raise
+    return Ingested(recording, created=True)
+
+
+def ingest_upload(upload: "UploadedFile[Any]", **options: Any) -> Ingested:
+    """`ingest`, for a file that came in a request."""
+    options.setdefault("name", upload.name)
+    if isinstance(upload, TemporaryUploadedFile):
+        return ingest(Path(upload.temporary_file_path()), **options)
+    with tempfile.NamedTemporaryFile() as file:
+        file.writelines(upload.chunks())
+        file.flush()
+        return ingest(Path(file.name), **options)
+
+
+def _again(
+    recording: Track | NeuronRecording,
+    name: str,
+    kind: str | None,
+    reading_options: Mapping[str, Any] | None,
+) -> Ingested:
+    if kind not in (None, recording.kind):
+        raise InputError(
+            f"{name}: it is not a {Kind(kind).label}. "
+            f"It is already in the archive as a {recording.get_kind_display()}."
+        )
+    discarded = recording.deleted_at or recording.status == Status.FAILED
+    if discarded and reading_options and isinstance(recording, NeuronRecording):
+        neurons.reread(recording, reading_options)
+    if recording.deleted_at:
+        with editing.revising(recording):
+            editing.edit(recording, published=False)  # like any new upload
+            editing.restore(recording)
+    if recording.status == Status.FAILED:
+        scheduling.retry(recording)
+    return Ingested(recording, created=False)
+
+
+def _read(
+    path: Path, name: str, kind: str | None, reading_options: Mapping[str, Any]
+) -> tuple[Track | NeuronRecording, Traces | None]:
+    if kind != Kind.NEURONS:
+        try:
+            return _read_track(path, name), None
+        except NotAudio:
+            if kind == Kind.TRACK or not looks_like_traces(path):
+                raise
+    traces, columns = neurons.read(path, name, reading_options)
+    recording = NeuronRecording(kind=Kind.NEURONS, **columns)
+    described = {key: traces.metadata.get(key, "") for key in ("species", "area", "indicator")}
+    _fill(recording, title=Path(name).stem, **described)
+    return recording, traces
+
+
+def _read_track(path: Path, name: str) -> Track:
+    info = probe_audio(path, name=name)
+    track = Track(
+        kind=Kind.TRACK,
+        duration_s=info.duration_s,
+        rate_hz=info.rate_hz,
+        channels=info.channels,
+        file_tags=plain_json({key: value[:LONGEST_TAG] for key, value in info.tags.items()}),
+    )
+    tagged = {
+        column: next((info.tags[key] for key in keys if info.tags.get(key)), "")
+        for column, keys in TAGS_OF.items()
+    }
+    genre = info.tags.get("genre", "").lower()
+    from_genre = next((name for word, name in TRADITIONS.items() if word in genre), "")
+    tagged["tradition"] = tagged["tradition"] or from_genre
+    _fill(track, title=info.title or name, **tagged)
+    return track
+
+
+def _fill(recording: Recording, **texts: str) -> None:
+    """Set columns from a file's own texts, which are cut to fit and never refused."""
+    for name, text in texts.items():
+        column: Any = recording._meta.get_field(name)
+        setattr(recording, name, plain_text(text)[: column.max_length])
+
+
+def _commit(
+    recording: Track | NeuronRecording, path: Path, traces: Traces | None, collections: Any
+) -> None:
+    original = originals.keep(path, recording.sha256, recording.file_name)
+    recording.original, recording.size_bytes = original.name, original.size_bytes
+    try:
+        with stored(traces, recording.sha256, TRACES) as manifest, transaction.atomic():
+            recording.save()
+            recording.collections.set(collections)
+            if isinstance(recording, Track):
+                effective.refresh(recording)
+            elif traces:
+                neurons.attach_traces(recording, traces, manifest)
+                recording_changed.send(NeuronRecording, recording=recording)
+            scheduling.announce(Recording, [recording.pk])
+    except BaseException:
+        files.remove(original.name)
+        raise

@@ -1,0 +1,83 @@
+"""A neuron recording's traces and ROIs, as read from its original."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from analysis.io.traces import read_traces
+from analysis.traces import ReadOptions, Traces
+from mirdb.catalog import originals, scheduling, store
+from mirdb.catalog.editing import revising
+from mirdb.catalog.fingerprints import digest
+from mirdb.catalog.models import GroundTruth, NeuronRecording, Roi
+from mirdb.catalog.plain import plain_json, plain_text
+from mirdb.catalog.results import TRACES
+from mirdb.catalog.saving import replace_asset, stored
+from mirdb.catalog.signals import recording_changed
+
+
+def read(path: Path, name: str, options: Mapping[str, Any]) -> tuple[Traces, dict[str, Any]]:
+    """The traces, and the recording's columns that describe them."""
+    chosen = ReadOptions.from_json(dict(options))
+    traces = read_traces(path, chosen, name=name)
+    return traces, {
+        "duration_s": traces.duration_s,
+        "frame_rate_hz": traces.frame_rate_hz,
+        "roi_count": traces.dff.shape[0],
+        "frame_count": traces.dff.shape[1],
+        "reading_options": plain_json(chosen.to_json()),
+        "reading": plain_json(traces.reading.to_json()) if traces.reading else {},
+        "warnings": plain_json(traces.warnings),
+    }
+
+
+def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> None:
+    """Read the original with other options, and analyse that. If it cannot be, nothing changes."""
+    with originals.local_copy(recording) as path:
+        traces, columns = read(path, recording.file_name, reading_options)
+    with stored(traces, recording.sha256, TRACES) as manifest, revising(recording):
+        scheduling.interrupt(recording)
+        NeuronRecording.objects.filter(pk=recording.pk).update(**columns)
+        recording.refresh_from_db()
+        # Results of the old reading may have other ROIs, so they must not be shown meanwhile.
+        recording.runs.filter(is_default=True).delete()
+        for run in recording.runs.all():
+            run.delete()
+            scheduling.request_method(recording, run.analysis, run.method)
+        recording.assets.exclude(name=TRACES).delete()
+        attach_traces(recording, traces, manifest)
+        scheduling.request_analysis(recording)
+        recording_changed.send(NeuronRecording, recording=recording)
+
+
+def attach_traces(
+    recording: NeuronRecording, traces: Traces, manifest: store.Manifest | None
+) -> None:
+    """Name the stored traces and list their ROIs, each keeping what curators gave its name."""
+    replace_asset(recording, TRACES, manifest, digest(recording.reading_options))
+    earlier = {roi.name: roi for roi in recording.rois.all()}
+    truths = {
+        truth.roi.name: truth
+        for truth in GroundTruth.objects.filter(roi__recording=recording).select_related("roi")
+    }
+    recording.rois.all().delete()
+    rois = []
+    for index, name in enumerate(traces.roi_names):
+        in_file = None if traces.accepted is None else bool(traces.accepted[index])
+        roi = Roi(recording=recording, index=index, name=plain_text(name)[:200])
+        roi.accepted, roi.accepted_in_file = in_file is not False, in_file
+        old = earlier.get(roi.name)
+        if old and old.accepted != (old.accepted_in_file is not False):
+            roi.accepted = old.accepted
+        rois.append(roi)
+    Roi.objects.bulk_create(rois, batch_size=2000)
+    for roi in rois:
+        if kept := truths.pop(roi.name, None):
+            GroundTruth.objects.create(
+                roi=roi, spike_times_s=kept.spike_times_s, file_name=kept.file_name
+            )
+        elif traces.true_spikes_s:
+            times_s = plain_json(traces.true_spikes_s[roi.index])
+            GroundTruth.objects.create(
+                roi=roi, spike_times_s=times_s, file_name=recording.file_name
+            )

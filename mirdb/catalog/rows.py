@@ -1,0 +1,147 @@
+"""Spreading a default run's result into rows that queries can reach."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from analysis.results.gender import Gender
+from analysis.results.melody import Melody
+from analysis.results.nasality import Nasality
+from analysis.results.spikes import Spikes
+from analysis.results.tala import Metre
+from mirdb.catalog.models import (
+    Beat,
+    Features,
+    NeuronRecording,
+    Note,
+    Onset,
+    Recording,
+    Roi,
+    Run,
+    Tag,
+    Track,
+    VoiceSegment,
+)
+from mirdb.catalog.results import effective_result, machine_result, matches
+
+BATCH = 2000
+
+
+def replace(recording: Recording, run: Run, result: Any) -> None:
+    """Replace the rows of a run's analysis. With no result, they are only removed."""
+    owner = recording.specific
+    if isinstance(owner, NeuronRecording):
+        if run.analysis == "spikes":
+            _measure_rois(owner, result)
+        return
+    match run.analysis:
+        case "onsets" | "strokes":
+            replace_onsets(owner)
+        case "tala":
+            _replace_beats(owner, result)
+        case "melody":
+            _replace_notes(owner, result)
+            _replace_features(owner, run, result)
+        case "gender":
+            _replace_segments(owner, result)
+            _replace_tag(owner, run, result)
+            _replace_features(owner, run, result)
+        case "nasality":
+            _replace_tag(owner, run, result)
+            _replace_features(owner, run, result)
+
+
+def replace_onsets(track: Track) -> None:
+    """The effective onsets. One that a curator added has no stroke until `strokes` runs again."""
+    track.onsets.all().delete()
+    onsets, strokes = effective_result(track, "onsets"), machine_result(track, "strokes")
+    if onsets is None:
+        return
+    places = matches(onsets.times_s, strokes.times_s if strokes else [])
+    labels = ["" if place is None else str(strokes.labels[place]) for place in places]
+    rows = (
+        Onset(track=track, time_s=time_s, strength=strength, stroke=label)
+        for time_s, strength, label in _columns(onsets.times_s, onsets.strength, labels)
+    )
+    Onset.objects.bulk_create(rows, BATCH)
+
+
+def _replace_beats(track: Track, metre: Metre | None) -> None:
+    track.beats.all().delete()
+    if metre:
+        columns = _columns(metre.beat_times_s, metre.beats, metre.local_tempo_bpm)
+        rows = (
+            Beat(track=track, time_s=time_s, beat=beat, tempo_bpm=_finite(tempo_bpm))
+            for time_s, beat, tempo_bpm in columns
+        )
+        Beat.objects.bulk_create(rows, BATCH)
+
+
+def _replace_notes(track: Track, melody: Melody | None) -> None:
+    track.notes.all().delete()
+    if melody:
+        columns = _columns(melody.starts_s, melody.ends_s, melody.cents, melody.svaras)
+        rows = (
+            Note(track=track, start_s=start_s, end_s=end_s, cents=cents, svara=svara)
+            for start_s, end_s, cents, svara in columns
+        )
+        Note.objects.bulk_create(rows, BATCH)
+
+
+def _replace_segments(track: Track, gender: Gender | None) -> None:
+    track.voice_segments.all().delete()
+    if gender:
+        columns = _columns(gender.starts_s, gender.ends_s, gender.female_probability)
+        rows = (
+            VoiceSegment(track=track, start_s=start_s, end_s=end_s, female_probability=female)
+            for start_s, end_s, female in columns
+        )
+        VoiceSegment.objects.bulk_create(rows, BATCH)
+
+
+def _replace_tag(track: Track, run: Run, result: Gender | Nasality | None) -> None:
+    track.tags.filter(name=run.analysis).delete()
+    if result:
+        Tag.objects.create(
+            track=track,
+            name=run.analysis,
+            label=result.label,
+            confidence=result.confidence,
+            score=result.score if isinstance(result, Nasality) else None,
+        )
+
+
+def _replace_features(track: Track, run: Run, result: Gender | Nasality | Melody | None) -> None:
+    track.features.filter(analysis=run.analysis).delete()
+    if result and len(result.features):
+        Features.objects.create(
+            track=track,
+            analysis=run.analysis,
+            method=run.method,
+            version=run.version,
+            data=np.asarray(result.features, "<f4").tobytes(),
+        )
+
+
+def _measure_rois(recording: NeuronRecording, spikes: Spikes | None) -> None:
+    if spikes is None:
+        recording.rois.update(noise=None, rate_hz=None, event_count=None)
+        return
+    rois = list(recording.rois.all())
+    event_counts = np.bincount(spikes.event_rois.astype(int), minlength=len(rois))
+    rates_hz = spikes.rates_hz
+    for roi in rois:
+        roi.rate_hz = _finite(float(rates_hz[roi.index]))
+        roi.noise = _finite(float(spikes.noise[roi.index]))
+        roi.event_count = int(event_counts[roi.index])
+    Roi.objects.bulk_update(rois, ["noise", "rate_hz", "event_count"], batch_size=100)
+
+
+def _columns(*columns: Any) -> Iterator[tuple[Any, ...]]:
+    return zip(*(np.asarray(column).tolist() for column in columns), strict=True)
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

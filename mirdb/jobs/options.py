@@ -1,0 +1,42 @@
+"""What curators have told an analysis, as the options of its method."""
+
+from typing import Any
+
+from analysis.method import Method
+from analysis.rhythm.talas import Tala, find_tala
+from analysis.voice.stage import stage_fits
+from mirdb.catalog.models import Correction, Recording, Refit, TalaDefinition, Track
+
+GRID_CORRECTIONS = (Correction.Field.SAMA_S.value, Correction.Field.TEMPO_FACTOR.value)
+
+
+def curators_options(
+    recording: Recording, analysis: str, method: Method, corrections: dict[str, Any]
+) -> dict[str, Any]:
+    """Only those that the method has: the papers' own methods take none."""
+    if analysis == "tala" and isinstance(recording, Track):
+        options = {field: corrections[field] for field in GRID_CORRECTIONS if field in corrections}
+        if recording.tala:
+            options["tala"] = _tala_option(recording.tala)
+    else:
+        options = _refit_options(analysis, method)
+    return {name: value for name, value in options.items() if name in method.options()}
+
+
+def _tala_option(name: str) -> Any:
+    """A curator's definition is passed whole, so that changing it makes the run stale."""
+    rows = TalaDefinition.objects.values(
+        "name", "aliases", "beats", "sections", "theka", "tradition"
+    )
+    own = tuple(Tala.from_json(row) for row in rows)
+    found = find_tala(name, own)
+    return found.as_json() if found and found in own else name
+
+
+def _refit_options(analysis: str, method: Method) -> dict[str, Any]:
+    refit = Refit.objects.filter(
+        analysis=analysis, method=method.name, version=method.version, adopted=True
+    ).first()
+    if refit is None or not stage_fits(analysis, refit.options.get("stage")):
+        return {}
+    return dict(refit.options)

@@ -1,0 +1,86 @@
+"""Finding the work that a dead worker, an emptied broker or an upgrade left undone."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from analysis.suite import plan
+from mirdb.catalog.assets import recipes_for
+from mirdb.catalog.models import Asset, Kind, Recording, Run, Status
+from mirdb.catalog.plain import plain_text
+from mirdb.catalog.scheduling import request_analysis_of
+from mirdb.jobs import broker, queue
+from mirdb.jobs.claims import HEARTBEAT_S
+from mirdb.jobs.models import Task
+
+logger = logging.getLogger(__name__)
+
+MOST_TRIES = 3
+LONGEST_SILENCE = timedelta(seconds=6 * HEARTBEAT_S)
+OLDEST_SWEPT = 500  # later ones have their turn as these are done
+MODELS = (Recording, Task)
+
+
+def sweep() -> None:
+    """Take work back from silent workers, and queue whatever waits without a message."""
+    for model in MODELS:
+        silent = model.objects.filter(heartbeat_at__lt=timezone.now() - LONGEST_SILENCE)
+        release(silent, "The worker stopped answering")
+    with broker.connect() as connection:
+        for model in MODELS:
+            queue.send(queue.waiting(model)[:OLDEST_SWEPT], connection)
+
+
+def release_worker(worker: UUID, cause: str) -> None:
+    """Take back what a worker held when it died."""
+    for model in MODELS:
+        release(model.objects.filter(claim=worker), cause)
+
+
+def hand_back(worker: UUID) -> None:
+    """Requeue the work of a worker that was told to stop. That was not the work's fault."""
+    for model in MODELS:
+        model.objects.filter(status=Status.RUNNING, claim=worker).update(
+            status=Status.QUEUED, claim=None, step="", tries=F("tries") - 1
+        )
+
+
+def release(rows: QuerySet[Any], cause: str) -> None:
+    """Return running rows to the queue, or fail those that have used up their tries."""
+    running, now = rows.filter(status=Status.RUNNING), timezone.now()
+    for row in running.all():
+        where = f" during {row.step}" if row.step else ""
+        logger.warning("%s %d: %s%s", row._meta.verbose_name, row.pk, cause, where)
+        outcome: dict[str, Any] = {"status": Status.QUEUED, "queued_at": now}
+        if row.tries >= MOST_TRIES:
+            error = plain_text(f"{cause}{where}. Gave up after {row.tries} tries.")
+            outcome = {"status": Status.FAILED, "error": error, "finished_at": now}
+        running.filter(pk=row.pk, claim=row.claim).update(claim=None, step="", **outcome)
+
+
+def queue_outdated() -> int:
+    """Queue the recordings that were analysed by other methods or versions than today's."""
+    count = 0
+    for kind in Kind.values:
+        source: Any = kind
+        runs = Run.objects.filter(recording=OuterRef("pk"), is_default=True)
+        assets = Asset.objects.filter(recording=OuterRef("pk"))
+        outdated = Q(pk__in=[])
+        for analysis in plan(source):
+            method = analysis.method()
+            current = runs.filter(
+                analysis=analysis.name, method=method.name, version=method.version
+            )
+            outdated |= ~Exists(current)
+        for recipe in recipes_for(kind):
+            buildable = Q()
+            for need in recipe.needs:
+                buildable &= Exists(runs.filter(analysis=need, status=Run.Status.DONE))
+            outdated |= buildable & ~Exists(assets.filter(name=recipe.name, version=recipe.version))
+        finished = Recording.objects.filter(kind=kind, status=Status.DONE)
+        count += request_analysis_of(finished.filter(outdated))
+    return count

@@ -1,0 +1,80 @@
+"""An RQ worker that forks for each job, so that a crash or a leak ends with that job."""
+
+import logging
+import signal
+from types import FrameType
+from typing import Any
+from uuid import UUID
+
+from django.db import connections
+from rq import Queue, Worker
+from rq.job import Job
+from rq.serializers import JSONSerializer
+
+from analysis.audio import Audio
+from analysis.suite import run_suite
+from analysis.traces import Traces
+from mirdb.catalog.assets import RECIPES
+from mirdb.jobs import broker, recovery
+from mirdb.jobs.lifetime import end_with_parent
+from mirdb.jobs.queue import queues
+
+logger = logging.getLogger(__name__)
+
+# A killed worker counts as listening until its registration lapses.
+REGISTRATION_S = 45
+
+
+class ArchiveWorker(Worker):
+    """Its name is the key with which it claims rows."""
+
+    _loaded = False
+
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        if not self._loaded:
+            self._loaded = True
+            _load_code_and_networks()
+        connections.close_all()  # a forked child must not share them
+        super().execute_job(job, queue)
+        recovery.release_worker(UUID(self.name), "The analysis crashed, hung or ran out of memory")
+        connections.close_all()
+
+    def main_work_horse(self, job: Job, queue: Queue) -> Any:
+        end_with_parent(signal.SIGKILL)
+        return super().main_work_horse(job, queue)
+
+    def request_stop(self, signum: int, frame: FrameType | None) -> None:
+        """Stop at once. Each finished analysis is committed, and the next worker goes on."""
+        if self.horse_pid:
+            self.kill_horse()
+        raise SystemExit(0)
+
+
+def work(name: UUID, lines: list[str]) -> None:
+    """Take jobs from those queues, the first named first, until stopped."""
+    connection = broker.connect(timeout_s=None)
+    by_line = queues(connection)
+    worker = ArchiveWorker(
+        [by_line[line] for line in lines],
+        name=name.hex,
+        connection=connection,
+        serializer=JSONSerializer,
+        worker_ttl=REGISTRATION_S,
+    )
+    worker.work(logging_level="WARNING")
+
+
+def _load_code_and_networks() -> None:
+    """Once, before the first fork, so that no job pays for it. An idle worker stays small."""
+    try:
+        import mirdb.jobs.work  # noqa: F401
+        from mirdb.demo import concert, neurons
+
+        for recipe in RECIPES.values():
+            recipe.load()
+        # Analysing a little of each kind fills every cache, whichever methods are the defaults.
+        list(run_suite(Audio.from_array(concert.synthesise(cycles=1), concert.RATE_HZ)))
+        dff, _ = neurons.simulate(rois=1, frames=600)
+        list(run_suite(Traces(dff.astype("float32"), neurons.FRAME_RATE_HZ, ("cell",))))
+    except Exception:
+        logger.exception("Loading ahead failed; each job will load what it needs.")

@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.arrays import Floats, Integers
 from analysis.method import Summary
+from analysis.traces import Reading
 
 
 @dataclass(frozen=True)
 class Spikes:
     expected: Floats  # (rois, bins) spikes in each bin; NaN in gaps
-    bin_rate_hz: float
+    bin_rate_hz: float  # a whole multiple of the frame rate
     start_s: float  # the first bin's centre
     event_rois: Integers  # one per discrete event, by ROI and then by time
     event_times_s: Floats
@@ -19,13 +22,31 @@ class Spikes:
     frame_rate_hz: float
     confidence: float
     warnings: tuple[str, ...] = ()
+    roi_warnings: tuple[str, ...] = ()  # one per ROI, empty where there is nothing to say
+    calibrated: bool = False  # whether the method was trained to get the number of spikes right
+    reading: Reading | None = None
+
+    @property
+    def times_s(self) -> Floats:
+        """The bins' centres."""
+        return self.start_s + np.arange(self.expected.shape[1]) / self.bin_rate_hz
+
+    @property
+    def rates_hz(self) -> Floats:
+        """Each ROI's mean spike rate over the time that it was seen."""
+        means = [np.nansum(row) / max(np.isfinite(row).sum(), 1) for row in self.expected]
+        return np.array(means, dtype=float) * self.bin_rate_hz
 
     def summary(self) -> Summary:
         return {
             "rois": len(self.roi_names),
             "frames": self.frames,
             "frame_rate_hz": self.frame_rate_hz,
+            "bin_rate_hz": self.bin_rate_hz,
             "events": len(self.event_times_s),
+            "median_noise": round(float(np.median(self.noise)), 3),
+            "calibrated": self.calibrated,
+            "reading": self.reading.to_json() if self.reading else None,
             "warnings": list(self.warnings),
             "confidence": round(self.confidence, 3),
         }

@@ -1,0 +1,126 @@
+"""Reading calcium traces from whatever a lab's pipeline saved. Content decides the format."""
+
+import re
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import h5py
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.io.cells import EXCEL_97_MAGIC, ZIP_MAGIC, is_workbook, text_encoding
+from analysis.io.traces import containers
+from analysis.io.traces.arrays import read_arrays
+from analysis.io.traces.caiman import is_caiman, read_caiman
+from analysis.io.traces.found import Found
+from analysis.io.traces.nwb import read_nwb, roi_series
+from analysis.io.traces.settle import settle
+from analysis.io.traces.suite2p import (
+    is_suite2p_folder,
+    pack_suite2p,
+    read_suite2p,
+    suite2p_files,
+    suite2p_planes,
+)
+from analysis.io.traces.table import read_table
+from analysis.traces import ChoiceNeeded, ReadOptions, Traces
+
+__all__ = ["is_suite2p_folder", "looks_like_traces", "pack_suite2p", "read_traces"]
+
+Container = Literal["npy", "zip", "matlab", "hdf5", "table"]
+
+_HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
+_FORMATS = "CSV, Excel, NPY, NPZ, MAT, HDF5, NWB or a zipped Suite2p folder"
+
+
+def read_traces(
+    path: Path, options: ReadOptions | None = None, *, name: str | None = None
+) -> Traces:
+    """The traces in a file or a Suite2p folder, as dF/F. `name` is what messages call the file."""
+    options, name = options or ReadOptions(), name or path.name
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return settle(_find(path, options), options)
+    except ChoiceNeeded as need:
+        raise ChoiceNeeded(f"{name}: {need}", need.option, need.choices) from None
+    except InputError as error:
+        raise InputError(f"{name}: {str(error).removeprefix(f'{path.name}: ')}") from error
+    except (FileNotFoundError, PermissionError) as error:
+        raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from error
+    except Exception as error:
+        # SciPy, h5py, zipfile and calamine answer a damaged file with nearly every kind of error.
+        cause = str(error).replace(str(path), name)[:200] or type(error).__name__
+        raise InputError(f"{name}: the file is damaged ({cause}). Save it again.") from error
+
+
+def looks_like_traces(path: Path) -> bool:
+    """Whether the first bytes are those of a trace format rather than of sound or a document."""
+    return bool(suite2p_files(path)) if path.is_dir() else container_of(path) is not None
+
+
+def container_of(path: Path) -> Container | None:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    if any(head.startswith(_HDF5_MAGIC, offset) for offset in (0, 512, 1024, 2048)):
+        return "hdf5"
+    if head.startswith(b"\x93NUMPY"):
+        return "npy"
+    if head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"):
+        return "matlab"
+    if head.startswith(ZIP_MAGIC):
+        return "zip"
+    if head.startswith(EXCEL_97_MAGIC):
+        return "table"
+    text = head.decode(text_encoding(head) or "latin-1", errors="replace").lstrip()
+    is_text = not re.search(r"[\x00-\x08\x0e-\x19]", text.rstrip("\0"))
+    is_document = text.startswith(("<", "%PDF", "{", "#EXTM3U"))
+    return "table" if is_text and not is_document and re.search(r"\d", text) else None
+
+
+def _find(path: Path, options: ReadOptions) -> Found:
+    if path.is_dir():
+        return _in_tree(containers.files_tree(suite2p_files(path)), options, "Suite2p")
+    container = container_of(path)
+    if container == "table" or (container == "zip" and is_workbook(path)):
+        return read_table(path, options)
+    if container == "npy":
+        return _in_npy(path, options)
+    if container == "matlab":
+        return _in_tree(containers.matlab_tree(path), options, "MATLAB")
+    if container == "zip":
+        with zipfile.ZipFile(path) as archive:
+            return _in_tree(containers.zip_tree(archive), options, "NumPy archive")
+    if container == "hdf5":
+        with h5py.File(path, "r", locking=False) as file:
+            tree = containers.hdf5_tree(file)
+            if roi_series(file, tree):
+                return read_nwb(file, tree, options)
+            if "nwb_version" in file.attrs and options.array is None:
+                raise InputError("this NWB file has no RoiResponseSeries. Extract the ROIs first.")
+            return _in_tree(tree, options, "MATLAB v7.3" if file.userblock_size else "HDF5")
+    problem = "it is not a table of traces" if path.stat().st_size else "the file is empty"
+    raise InputError(f"{problem}. Give {_FORMATS}.")
+
+
+def _in_npy(path: Path, options: ReadOptions) -> Found:
+    tree = containers.files_tree(suite2p_files(path.parent) if path.name == "F.npy" else {"": path})
+    if not tree:
+        raise InputError(
+            "it holds Python objects (a pickle) or records, which are never loaded. "
+            "Save the traces as a plain array of numbers; from Suite2p, give F.npy."
+        )
+    if suite2p_planes(tree):
+        return read_suite2p(tree, options)
+    return replace(read_arrays(tree, replace(options, array=None), "NumPy"), array="", arrays=())
+
+
+def _in_tree(tree: containers.Tree, options: ReadOptions, format: str) -> Found:
+    if is_caiman(tree):
+        return read_caiman(tree, options)
+    planes = suite2p_planes(tree)
+    another = options.array in tree and options.array not in planes
+    if planes and not another:
+        return read_suite2p(tree, options)
+    return read_arrays(tree, options, format)

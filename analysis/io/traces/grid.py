@@ -1,0 +1,119 @@
+"""Splitting a table's rows into headings, a block of numbers and the text beside it."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.errors import InputError
+from analysis.io.cells import decimal_mark, parse_number
+from analysis.io.traces.found import check_size
+
+_SAMPLE_ROWS = 200
+_CLOCK = re.compile(r"(?:(\d+):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
+_DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:.*")
+
+
+@dataclass(frozen=True)
+class Grid:
+    headings: list[list[str]]  # the rows above the numbers, each at least as wide as they are
+    numbers: Floats  # (rows, columns) float64; NaN where a cell is empty or a label
+    labels: dict[int, list[str]]  # the columns that hold text, by position
+    notes: tuple[str, ...]
+
+
+def read_grid(rows: Iterable[list[str]]) -> Grid:
+    lines = ((line, row) for line, row in enumerate(rows, 1) if row)
+    sample = list(islice(lines, _SAMPLE_ROWS))
+    decimal = decimal_mark(row[:50] for _, row in sample)
+    kinds = [[_kind(cell, decimal) for cell in row] for _, row in sample]
+    first = _first_data_row(kinds)
+    body = [row for row in kinds[first:] if "number" in row]
+    labels: dict[int, list[str]] = {
+        column: []
+        for column in range(len(body[0]))
+        if sum(row[column : column + 1] == ["text"] for row in body) > len(body) / 2
+    }
+    parsed: list[Floats] = []
+    width = 0
+    stray: str | None = None  # text among the numbers is an error unless only a footer follows
+    notes: tuple[str, ...] = ()
+    for line, row in chain(sample[first:], lines):
+        cells = ["" if i in labels else cell for i, cell in enumerate(row)] if labels else row
+        try:
+            values = _parse_row(cells, decimal)
+        except ValueError:
+            column = next(i for i, cell in enumerate(cells) if _kind(cell, decimal) == "text")
+            problem = f"line {line}, column {column + 1} has {cells[column][:40]!r}"
+            if column and "number" in (_kind(cell, decimal) for cell in cells[:column]):
+                raise _not_a_number(problem) from None
+            stray = stray or problem
+            notes = notes or (f"The text from line {line} on was left out.",)
+            continue
+        if stray and np.isfinite(values).any():
+            raise _not_a_number(stray)
+        parsed.append(values)
+        width = max(width, len(values))
+        check_size(len(parsed) * width)
+        for column, texts in labels.items():
+            texts.append(row[column] if column < len(row) else "")
+    numbers = np.full((len(parsed), width), np.nan)
+    while parsed:  # each row is freed as it is copied
+        values = parsed.pop()
+        numbers[len(parsed), : len(values)] = values
+    headings = [row + [""] * (width - len(row)) for _, row in sample[:first] if any(row)]
+    return Grid(headings, numbers, labels, notes)
+
+
+def _not_a_number(problem: str) -> InputError:
+    return InputError(f"{problem}, which is not a number. Correct the cell, or empty it.")
+
+
+def _first_data_row(kinds: list[list[str]]) -> int:
+    """The first row that is like the bulk of the numbers; a title may hold a number too."""
+    numeric = [row for row in kinds if "number" in row]
+    if not numeric:
+        raise InputError(
+            "there are no numbers in it. Save the traces as a table, one ROI a column."
+        )
+    typical = numeric[len(numeric) * 2 // 3]
+    for index, row in enumerate(kinds):
+        as_wide = len(row) >= len(typical) / 2
+        texts = [i for i, kind in enumerate(row) if kind == "text"]
+        if "number" in row and as_wide and all(typical[i : i + 1] == ["text"] for i in texts):
+            following = kinds[index + 1] if index + 1 < len(kinds) else row
+            if following.count("text") <= len(following) / 2 or row is typical:
+                return index
+    return kinds.index(typical)
+
+
+def _kind(cell: str, decimal: str) -> str:
+    try:
+        return "empty" if np.isnan(_value(cell, decimal)) else "number"
+    except ValueError:
+        return "text"
+
+
+def _parse_row(cells: list[str], decimal: str) -> Floats:
+    if decimal == ".":
+        try:
+            return np.array(cells, dtype=float)
+        except ValueError:
+            pass
+    return np.array([_value(cell, decimal) for cell in cells])
+
+
+def _value(cell: str, decimal: str) -> float:
+    """A number, or a time of day in seconds."""
+    if ":" not in cell:
+        return parse_number(cell, decimal=decimal)
+    if clock := _CLOCK.fullmatch(cell):
+        return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+    if _DATED.fullmatch(cell):
+        moment = datetime.datetime.fromisoformat(cell)
+        return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
+    raise ValueError(cell)

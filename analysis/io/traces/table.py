@@ -1,0 +1,220 @@
+"""Traces in CSV, TSV and Excel tables, among them the exports of Inscopix and ImageJ."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from analysis.arrays import Booleans, Floats
+from analysis.errors import InputError
+from analysis.io.cells import is_workbook, read_rows, sheet_names
+from analysis.io.traces import timing
+from analysis.io.traces.found import FEWEST_FRAMES, Found, choose_array, guess_orientation
+from analysis.io.traces.grid import Grid, read_grid
+from analysis.traces import Orientation, ReadOptions
+
+_STATUSES = {"accepted", "rejected", "undecided"}
+_COUNTER = re.compile(
+    r"(frames?|slice|index|idx|sample|no|nr|n|x|#|unnamed: 0)([ _.]?(no|nr|num|number|index|#))?\.?"
+    r"|.*\(frames?\)"
+)
+_BACKGROUND = re.compile(r"(mean\W*)?(background|backgr|bkg|bg)\W*(\(.*\))?")
+_IMAGEJ_MEASURE = re.compile(
+    r"(Area|Mean|StdDev|Mode|Min|Max|XM?|YM?|Perim\.|B[XY]|Width|Height|Major|Minor|Angle|Circ\."
+    r"|Feret\w*?|MinFeret|IntDen|RawIntDen|Median|Skew|Kurt|%Area|AR|Round|Solidity|Ch)(\d*|\(.*\))"
+)
+_UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|a\.?u\.?|[dΔ]f/f0?|)[)\]]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Series:
+    """A table's named runs of numbers: ROIs, but also times, frame numbers and the like."""
+
+    values: Floats  # (series, frames)
+    names: list[str]
+    statuses: list[str] | None = None
+
+
+def read_table(path: Path, options: ReadOptions) -> Found:
+    sheets = sheet_names(path) if is_workbook(path) else []
+    if len(sheets) > 1:
+        sheets = [sheet for sheet in sheets if _has_traces(path, sheet)]
+    sheet = choose_array(sheets, sheets, options.array) if sheets else None
+    grid = read_grid(read_rows(path, sheet=sheet))
+    found = traces_in_grid(grid, options.orientation, "Excel" if sheet else "text table")
+    return replace(found, array=sheet or "", arrays=tuple(sheets))
+
+
+def traces_in_grid(grid: Grid, orientation: Orientation | None, format: str) -> Found:
+    orientation = orientation or _orientation(grid)
+    series = _columns(grid) if orientation == "columns" else _rows(grid)
+    names, values = series.names, series.values
+    notes = list(grid.notes)
+    clocks = [i for i in range(len(names)) if _is_clock(series, i)]
+    values, warnings = _without_blank_frames(values, has_clock=bool(clocks))
+    times_s = None
+    # A series that is called time goes before one that only looks like it.
+    for index in sorted(clocks, key=lambda i: not timing.is_time_name(names[i])):
+        if times_s is None and not _COUNTER.fullmatch(names[index].lower()):
+            times_s, note = timing.in_seconds(values[index], names[index])
+            notes.append(note)
+    rois = [i for i in range(len(names)) if i not in clocks]
+    means = [i for i in rois if re.fullmatch(r"Mean(\d*|\(.*\))", names[i])]
+    backgrounds = [i for i in rois if _BACKGROUND.fullmatch(names[i].lower())]
+    if means:
+        rois = [i for i in rois if i in means or not _IMAGEJ_MEASURE.fullmatch(names[i])]
+        format = "ImageJ"
+    rois = [i for i in rois if i not in backgrounds]
+    if backgrounds:
+        notes.append(f"{names[backgrounds[0]]!r} is not an ROI.")
+    statuses = series.statuses
+    return Found(
+        "Inscopix" if statuses else format,
+        _take(values, rois),
+        orientation,
+        names=[names[i] for i in rois],
+        times_s=times_s,
+        unit="percent" if rois and all("%" in names[i] for i in rois) else None,
+        background=_take(values, backgrounds[:1]) if backgrounds else None,
+        background_name="The background",
+        accepted=[statuses[i] != "rejected" for i in rois] if statuses else None,
+        notes=tuple(notes),
+        warnings=warnings,
+    )
+
+
+def _take(values: Floats, rows: list[int]) -> Floats:
+    """Those rows as float32, without a float64 copy on the way."""
+    taken = np.empty((len(rows), values.shape[1]), np.float32)
+    for place, row in enumerate(rows):
+        taken[place] = values[row]
+    return taken
+
+
+def _has_traces(path: Path, sheet: str) -> bool:
+    try:
+        return max(read_grid(read_rows(path, sheet=sheet)).numbers.shape) >= 2 * FEWEST_FRAMES
+    except InputError as error:
+        return "no numbers" not in str(error)
+
+
+def _orientation(grid: Grid) -> Orientation:
+    numbers = grid.numbers
+    header, _ = _header(grid)
+    if any(timing.is_time_name(name) for name in header[:2]) and not grid.labels:
+        return "columns"
+    if any(timing.is_time_name(texts[0]) for texts in grid.labels.values()):
+        return "rows"
+    if grid.labels and numbers.shape[1] > len(numbers):
+        return "rows"
+    if len(numbers) >= FEWEST_FRAMES and any(header[1:]):
+        # Headings that differ in their number only may as well name frames as ROIs.
+        stems = {re.sub(r"[\d\W_]+", "", name).lower() for name in header[1:]}
+        if not stems <= {"frame", "t", "v", "var", "x"}:
+            return "columns"
+    edge = int(min(numbers.shape) > 2)  # the first row and column may be times or numbering
+    return guess_orientation(numbers[edge:, edge:])
+
+
+def _header(grid: Grid) -> tuple[list[str], list[str] | None]:
+    """The columns' names, and their Inscopix statuses."""
+    width = grid.numbers.shape[1]
+    rows = [row[:width] for row in grid.headings]
+    statuses = None
+    if rows and width > 1 and {cell.lower() for cell in rows[-1][1:] if cell} <= _STATUSES:
+        last = rows[-1]
+        if any(last[1:]):
+            statuses = [cell.lower() for cell in rows.pop()]
+            rows = [[last[0], *(rows[-1][1:] if rows else [""] * (width - 1))]]
+    if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])):
+        units = rows.pop()
+        rows[-1] = [f"{name} {unit}".strip() for name, unit in zip(rows[-1], units, strict=True)]
+    filled = int(np.isfinite(grid.numbers[:200]).any(axis=0).sum())
+    if not rows or (filled > 2 and sum(map(bool, rows[-1])) < 2):  # only a title
+        return [""] * width, statuses
+    return [rows[-1][0].removeprefix("# "), *rows[-1][1:]], statuses
+
+
+def _columns(grid: Grid) -> Series:
+    names, statuses = _header(grid)
+    numbers = grid.numbers
+    if not any(names) and _numbers_the_columns(numbers):
+        names = ["" if np.isnan(number) else f"{number:.0f}" for number in numbers[0]]
+        numbers = numbers[1:]
+    used = np.isfinite(numbers).any(axis=0) | np.array([bool(name) for name in names])
+    kept = [i for i in np.flatnonzero(used) if i not in grid.labels]
+    return Series(
+        numbers.T if len(kept) == len(names) else numbers.T[kept],
+        [names[i] for i in kept],
+        [statuses[i] for i in kept] if statuses else None,
+    )
+
+
+def _numbers_the_columns(numbers: Floats) -> bool:
+    """Whether the first row is a header of ROI numbers, as pandas and spikefinder write."""
+    first = numbers[0][np.isfinite(numbers[0])]
+    if len(numbers) < 2 or not len(first) or (first != np.round(first)).any():
+        return False
+    if first[0] in (0, 1) and (np.diff(first) == 1).all():
+        clock_starts_here = len(first) <= 2 and timing.rises_evenly(numbers[:6, 0])
+        return not (clock_starts_here and numbers[1, 0] > numbers[0, 0])
+    below = numbers[1:20][np.isfinite(numbers[1:20])]
+    return len(first) > 2 and bool((np.diff(first) > 0).all() and np.mean(below % 1 != 0) > 0.5)
+
+
+def _rows(grid: Grid) -> Series:
+    numbers = grid.numbers
+    names = next(iter(grid.labels.values()), [""] * len(numbers))
+    skip = [i in grid.labels for i in range(numbers.shape[1])]
+    ids = numbers[int(np.isnan(numbers[0, 0])) :, 0]
+    if not grid.labels and (
+        np.isnan(numbers[0, 0]) or (len(ids) > 1 and timing.counts_frames(ids))
+    ):
+        names = ["" if np.isnan(number) else f"{number:.0f}" for number in numbers[:, 0]]
+        skip[0] = True
+    used = np.isfinite(numbers).any(axis=1) | np.array([bool(name) for name in names])
+    kept = np.flatnonzero(used)
+    values = (
+        numbers[:, sum(skip) :]
+        if skip == sorted(skip, reverse=True)
+        else numbers[:, ~np.array(skip)]
+    )
+    return Series(values if used.all() else values[kept], [names[i] for i in kept])
+
+
+def _is_clock(series: Series, index: int) -> bool:
+    name = series.names[index]
+    called_time = timing.is_time_name(name)
+    if index > 1 and not called_time and not _COUNTER.fullmatch(name.lower()):
+        return False
+    values = series.values[index]
+    values = values[np.isfinite(values)]
+    if called_time and not timing.rises(values):
+        if index or len(values) < 2 or np.mean(np.diff(values) >= 0) < 0.9:
+            return False
+        frame = int(np.argmax(np.diff(values) < 0)) + 2
+        raise InputError(
+            f"the times in {name!r} do not rise at frame {frame}. "
+            "Give each frame one row and each ROI one column, and each trial its own file."
+        )
+    return called_time or (len(series.names) > 1 and timing.rises_evenly(values))
+
+
+def _without_blank_frames(values: Floats, *, has_clock: bool) -> tuple[Floats, tuple[str, ...]]:
+    """Drop the blank rows that only space a table out.
+
+    With no times to tell, a lone blank row is taken for spacing and a run of them for a gap.
+    """
+    blank: Booleans = np.isnan(values).all(axis=0)
+    if not blank.any() or blank.all():
+        return values, ()
+    if has_clock:
+        return values[:, ~blank], ()
+    beside = np.pad(blank, 1)
+    lone = blank & ~beside[:-2] & ~beside[2:]
+    warning = (
+        f"{lone[1:-1].sum()} lone empty rows were taken for spacing, not for lost frames. "
+        "Add a time column if that is wrong."
+    )
+    return values[:, ~lone], (warning,) if lone[1:-1].any() else ()

@@ -1,0 +1,83 @@
+"""From a file's own frame times to one rate, with gaps where frames were dropped."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats, Integers
+from analysis.errors import InputError
+
+_TIME_NAME = re.compile(
+    r"(^|[^a-z])(time|zeit|temps|tiempo|tempo|elapsed)|times?(stamps?)?$"
+    r"|^(t|ts|s|secs?|seconds|ms|msec|milliseconds)\s*($|[(\[_/])"
+)
+_SECONDS_IN = (
+    (r"ms|msecs?|millis(ec(ond)?s?)?", 1e-3),
+    (r"[uµμ]s|usecs?|microsec(ond)?s?", 1e-6),
+    (r"min|mins|minutes?", 60.0),
+    (r"s|secs?|seconds?", 1.0),
+)
+# Nobody images calcium once in five seconds without saying so; 200 frames a second is common.
+_LONGEST_UNLABELLED_STEP_S = 5.0
+
+
+@dataclass(frozen=True)
+class Clock:
+    frame_rate_hz: float
+    slots: Integers  # each frame's place on the even grid
+    worst_error_s: float  # between a frame's own time and its slot's
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.search(name.lower()))
+
+
+def rises(values: Floats) -> bool:
+    """Whether these could be times: all there, and never going back."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return False
+    return bool((np.diff(values) >= 0).all() and values[-1] > values[0])
+
+
+def rises_evenly(values: Floats) -> bool:
+    """Whether these can only be times or frame numbers, whatever they are called."""
+    if len(values) < 5 or not rises(values):
+        return False
+    steps = np.diff(values)
+    typical = np.median(steps)
+    return bool(typical > 0 and np.mean(np.abs(steps - typical) <= 0.51 * typical) > 0.9)
+
+
+def counts_frames(values: Floats) -> bool:
+    whole = rises(values) and (values == np.round(values)).all()
+    return bool(whole and np.median(np.diff(values)) == 1)
+
+
+def in_seconds(times: Floats, name: str) -> tuple[Floats | None, str]:
+    """The times in seconds, or None if they only count frames; and a note on what was assumed."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
+    label = repr(name) if name else "the unnamed first series"
+    for pattern, seconds in _SECONDS_IN:
+        if any(re.fullmatch(pattern, word) for word in words):
+            return times * seconds, f"Frame times are from {label}."
+    if counts_frames(times):
+        return None, f"Frames are numbered by {label}, which is not an ROI."
+    if np.median(np.diff(times)) >= _LONGEST_UNLABELLED_STEP_S:
+        return times / 1000, f"Frame times are from {label}, taken to be in milliseconds."
+    return times, f"Frame times are from {label}, taken to be in seconds."
+
+
+def fit_clock(times_s: Floats) -> Clock:
+    if not rises(times_s):
+        raise InputError("its frame times do not rise. Correct them, or give --frame-rate.")
+    elapsed_s = times_s - times_s[0]
+    steps = np.diff(elapsed_s)
+    usual = steps[steps <= 2.5 * np.median(steps[steps > 0])].mean()
+    # Rounded times also make double steps, but they make them all the time.
+    rounded = np.mean(steps > 1.6 * usual) > 0.1 or (steps == 0).any()
+    dropped = steps > (2.5 * np.median(steps[steps > 0]) if rounded else 1.6 * usual)
+    advances = np.where(dropped, np.round(steps / steps[~dropped].mean()), 1)
+    slots = np.concatenate([[0], np.cumsum(np.minimum(advances, 1e12))]).astype(np.int64)
+    step_s = np.polyfit(slots, elapsed_s, 1)[0]
+    return Clock(float(f"{1 / step_s:.7g}"), slots, float(np.abs(elapsed_s - slots * step_s).max()))

@@ -139,7 +139,7 @@ def _encode(value):
 
 @contextmanager
 def new_site(folder):
-    """A site that is not started yet. With DATABASE_URL it has a scratch database on that server."""
+    """A site, not yet started. With DATABASE_URL it has a scratch database on that server."""
     environment = dict(os.environ)
     del environment["DJANGO_ALLOW_ASYNC_UNSAFE"]
     with _scratch_database(environment.pop("DATABASE_URL", "")) as url:

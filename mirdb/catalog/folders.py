@@ -1,4 +1,4 @@
-"""Finding the recordings in a folder, among the covers, notes and playlists that lie beside them."""
+"""Finding the recordings in a folder, among the covers, notes and playlists beside them."""
 
 from collections.abc import Iterator
 from pathlib import Path

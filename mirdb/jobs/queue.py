@@ -1,4 +1,4 @@
-"""Telling workers what waits. A message only names a row, so losing or repeating one is harmless."""
+"""Telling workers what waits. A message only names a row, so it may be lost or repeated."""
 
 import logging
 from collections.abc import Callable, Iterable

@@ -49,7 +49,9 @@ class CollectionQuerySet(models.QuerySet["Collection"]):
 
 
 class Collection(models.Model):
-    name = models.CharField(max_length=200, unique=True)
+    LONGEST_NAME = 200
+
+    name = models.CharField(max_length=LONGEST_NAME, unique=True)
     description = models.TextField(blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 

@@ -2,7 +2,7 @@
 
 from mirdb.catalog.store.arrays import StoredArray
 from mirdb.catalog.store.files import Blob, StoredFile
-from mirdb.catalog.store.manifest import Manifest, array, delete, file, files, load, save
+from mirdb.catalog.store.manifest import Manifest, array, delete, file, files_of, load, save
 
 __all__ = [
     "Blob",
@@ -12,7 +12,7 @@ __all__ = [
     "array",
     "delete",
     "file",
-    "files",
+    "files_of",
     "load",
     "save",
 ]

@@ -55,12 +55,12 @@ def file(manifest: Manifest, field: str) -> StoredFile:
     return _file(manifest, _node(manifest, field))
 
 
-def files(manifest: Manifest | None) -> list[StoredFile]:
+def files_of(manifest: Manifest | None) -> list[StoredFile]:
     return [StoredFile(**each) for each in manifest["files"].values()] if manifest else []
 
 
 def delete(manifest: Manifest | None) -> None:
-    for stored in files(manifest):
+    for stored in files_of(manifest):
         remove(stored.name)
 
 

@@ -1,0 +1,39 @@
+"""Add files and folders of audio or calcium traces to the archive, and queue their analysis.
+
+A file that is already there is not added again, so an interrupted import can be repeated.
+"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from analysis.traces import ORIENTATIONS, UNITS, ReadOptions
+from mirdb.startup import open_archive
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", metavar="PATH", type=Path, nargs="+")
+    parser.add_argument("--collection", metavar="NAME", help="put them in this collection")
+    parser.add_argument("--publish", action="store_true", help="publish them without a review")
+    traces = parser.add_argument_group("calcium traces (each is detected unless given)")
+    traces.add_argument("--frame-rate", metavar="HZ", type=float)
+    traces.add_argument("--array", metavar="NAME", help="the array or sheet that holds the traces")
+    traces.add_argument("--orientation", choices=ORIENTATIONS, help="where the ROIs are")
+    traces.add_argument("--unit", choices=UNITS)
+
+
+def run(arguments: Namespace) -> int:
+    options = ReadOptions(
+        arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit
+    )
+    open_archive()
+    from mirdb.importing import Import
+    from mirdb.jobs.queue import worker_count
+
+    batch = Import(options, collection=arguments.collection, publish=arguments.publish)
+    for line in batch.run(arguments.paths):
+        print(line.text, file=sys.stderr if line.is_error else sys.stdout, flush=True)
+    print(batch.summary())
+    if batch.added and not worker_count():
+        print("They will be analysed once `mirdb serve` or `mirdb worker` runs.")
+    return 1 if batch.refused else 0

@@ -12,9 +12,11 @@ from tests.needs import missing
 ANALYSIS_TESTS = Path(__file__).with_name("analysis")
 
 
-def pytest_configure(config):
-    named = [config.invocation_params.dir / each.partition("::")[0] for each in config.args]
-    if all(path.resolve().is_relative_to(ANALYSIS_TESTS) for path in named):
+def pytest_addoption(pluginmanager):
+    """Set Django up. This is the one hook that runs before a deeper conftest.py imports models."""
+    config = pluginmanager.get_plugin("pytestconfig")
+    named = [Path(each.partition("::")[0]) for each in config.known_args_namespace.file_or_dir]
+    if named and all(path.resolve().is_relative_to(ANALYSIS_TESTS) for path in named):
         return
     data = Path(tempfile.mkdtemp(prefix="mirdb-test-"))
     config.add_cleanup(lambda: shutil.rmtree(data, ignore_errors=True))
@@ -25,6 +27,7 @@ def pytest_configure(config):
     # Playwright runs an event loop in this thread, which Django mistakes for async code.
     os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 
+    import django
     from django.conf import settings
 
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
@@ -32,6 +35,7 @@ def pytest_configure(config):
     # A file and not memory, so that threads and forked workers see the same database.
     on_sqlite = database["ENGINE"].endswith("sqlite3")
     database["TEST"] = {"NAME": str(data / "test.sqlite3") if on_sqlite else data.name}
+    django.setup()
 
 
 @pytest.fixture(scope="session")

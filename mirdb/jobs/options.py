@@ -37,6 +37,6 @@ def _refit_options(analysis: str, method: Method) -> dict[str, Any]:
     refit = Refit.objects.filter(
         analysis=analysis, method=method.name, version=method.version, adopted=True
     ).first()
-    if refit is None or not stage_fits(analysis, refit.options.get("stage")):
+    if refit is None or not stage_fits(analysis, refit.options["stage"]):
         return {}
     return dict(refit.options)

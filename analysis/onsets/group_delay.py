@@ -18,14 +18,14 @@ ENVELOPE_RATE_HZ = 400
 SMOOTHING_S = 0.0125
 ROOT = 0.3
 ENVELOPE_FLOOR = 0.1  # of its mean, so that rustles in a pause do not rise like strokes
-DELAY_S = 0.004
+DELAY_S = 0.005
 
 _HOP = ANALYSIS_RATE_HZ // ENVELOPE_RATE_HZ
 _RISE_POINTS = 9
 
 
 def detect_onsets(
-    audio: Audio, separation: Stems, *, threshold: float = 0.3, smoothing_s: float = SMOOTHING_S
+    audio: Audio, separation: Stems, *, threshold: float = 0.25, smoothing_s: float = SMOOTHING_S
 ) -> Onsets:
     """The strokes of the percussion stem that rise `threshold` as far as the clear ones nearby."""
     if not 1 / ENVELOPE_RATE_HZ <= smoothing_s <= 0.1:

@@ -12,11 +12,13 @@ from analysis.results.onsets import Onsets
 
 SPACING_S = 0.03
 NEIGHBOURHOOD_S = 8.0
-LEAST_STROKES = 2
 
 # What makes a peak a stroke, whichever curve found it.
 LEAST_SHARE_DB = -25.0  # of the whole recording at that moment; less is the separator's leakage
 LEAST_ATTACK_DB = 6.0
+# A drum gains about this much in 15 ms, and a sung syllable rarely does.
+CLEAR_ATTACK_DB = 18.0
+LEAST_CLEAR_STROKES = 3
 _LEVEL_HOP = ANALYSIS_RATE_HZ // 200
 
 
@@ -31,7 +33,8 @@ def pick_onsets(
 ) -> Onsets:
     """The strokes whose peak reaches `share` of the height of the clear ones around them.
 
-    `delay_s` is how long after a stroke the curve peaks.
+    `delay_s` is how long after a stroke the curve peaks. The confidence is the share of the
+    strokes whose attack is as sharp as a drum's.
     """
     clear = maximum_filter1d(curve, round(rate_hz))
     threshold = share * uniform_filter1d(clear, round(NEIGHBOURHOOD_S * rate_hz))
@@ -40,11 +43,11 @@ def pick_onsets(
     times_s = np.maximum(places / rate_hz - delay_s, 0)
     attack_db, share_db = _attack_and_share_db(times_s, percussion, mixture)
     kept = (attack_db >= LEAST_ATTACK_DB) & (share_db >= LEAST_SHARE_DB)
-    if kept.sum() < LEAST_STROKES:
+    clear_strokes = int((attack_db[kept] >= CLEAR_ATTACK_DB).sum())
+    if clear_strokes < LEAST_CLEAR_STROKES:
         raise Skipped("No percussion was heard.")
-    # A stroke at twice the threshold is certain, and one at the threshold is a toss-up.
-    margins = heights[kept] / np.maximum(2 * threshold[peaks[kept]], heights[kept])
-    return Onsets(times_s[kept], heights[kept] / heights[kept].max(), float(margins.mean()))
+    strength = heights[kept] / heights[kept].max()
+    return Onsets(times_s[kept], strength, confidence=clear_strokes / len(strength))
 
 
 def _attack_and_share_db(

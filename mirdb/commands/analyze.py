@@ -1,0 +1,115 @@
+"""Analyse audio or calcium-trace files into folders of results, with no database.
+
+Each FILE gets DIR/<file stem>/ with result.json, CSV tables and stems. After a bad file it goes on
+to the next, and exits 1 at the end.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from analysis.audio import Audio
+from analysis.choices import Choices, parse_choices
+from analysis.errors import InputError
+from analysis.io.audio import NotAudio, decode_audio
+from analysis.io.folder import choose_folder, write_folder
+from analysis.io.legacy_text import readable
+from analysis.suite import ANALYSES, plan, run_suite, source_of
+from analysis.traces import ORIENTATIONS, UNITS, ReadOptions, Traces
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR")
+    for flag, metavar, text in (
+        ("--only", "NAME,...", "run these analyses and what they need"),
+        ("--method", "NAME=METHOD", "use another method than the default"),
+        ("--option", "NAME.KEY=VALUE", "set an option of an analysis's method"),
+    ):
+        parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    traces = parser.add_argument_group("calcium traces (each is detected where the file allows)")
+    traces.add_argument("--frame-rate", type=float, metavar="HZ", help="frames a second")
+    traces.add_argument("--array", metavar="NAME", help="the array or sheet to read")
+    traces.add_argument("--orientation", choices=ORIENTATIONS, help="where the ROIs are")
+    traces.add_argument("--unit", choices=UNITS, help="what the numbers are")
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "analyses and their methods, the default first:\n" + "\n".join(
+        f"  {name:<12}{', '.join(method.name for method in analysis.methods)}"
+        for name, analysis in ANALYSES.items()
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    choices = parse_choices(arguments.only, arguments.method, arguments.option)
+    reading = ReadOptions(
+        arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit
+    )
+    try:
+        arguments.out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{_shown(arguments.out)}: cannot be made a folder: {error.strerror}. "
+            "Give another --out."
+        ) from error
+    failed = False
+    for path in dict.fromkeys(arguments.files):
+        try:
+            failed |= not _analyze(path, arguments.out, choices, reading)
+        except InputError as error:
+            failed = True
+            print(error, file=sys.stderr)
+        except (OSError, MemoryError) as error:
+            failed = True
+            cause = str(error) or "out of memory"
+            print(f"{_shown(path)}: no results were written: {cause}.", file=sys.stderr)
+    return int(failed)
+
+
+def _analyze(path: Path, out: Path, choices: Choices, reading: ReadOptions) -> bool:
+    """Whether every analysis was done or skipped."""
+    name = _shown(path)
+    recording = _read(path, reading)
+    if not plan(source := source_of(recording), choices.only):
+        usual = ", ".join(analysis.name for analysis in plan(source))
+        raise InputError(f"{name}: it holds {source}, so --only must name one of: {usual}.")
+    for warning in recording.warnings:
+        print(f"{name}: warning: {warning}", file=sys.stderr)
+
+    warnings = list(recording.warnings)
+    reports, results = {}, {}
+    for outcome in run_suite(
+        recording, only=choices.only, methods=choices.methods, parameters=choices.parameters
+    ):
+        reports[outcome.analysis] = outcome.report()
+        results[outcome.analysis] = outcome.result
+        if outcome.status == "failed":
+            print(f"{name}: {outcome.analysis} failed: {outcome.reason}", file=sys.stderr)
+        for warning in getattr(outcome.result, "warnings", ()):
+            if warning not in warnings:
+                warnings.append(warning)
+                print(f"{name}: warning: {warning}", file=sys.stderr)
+
+    folder = choose_folder(out, path)
+    report = {"duration_s": recording.duration_s, "warnings": warnings, "analyses": reports}
+    write_folder(folder, path, report, results)
+    statuses = [each["status"] for each in reports.values()]
+    tally = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
+    print(f"{name} -> {_shown(folder)} ({tally})", flush=True)
+    return "failed" not in statuses
+
+
+def _read(path: Path, reading: ReadOptions) -> Audio | Traces:
+    try:
+        return decode_audio(path, name=_shown(path))
+    except NotAudio:
+        # Imported here, since its libraries take longer to load than a song takes to decode.
+        from analysis.io.traces import looks_like_traces, read_traces
+
+        if (path.is_file() or path.is_dir()) and looks_like_traces(path):
+            return read_traces(path, reading, name=_shown(path))
+        raise
+
+
+def _shown(path: Path) -> str:
+    # Part by part, since a folder and a file in it may be named in different code pages.
+    return "/".join(readable(part) for part in str(path).split("/"))

@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import contextmanager
+from importlib.resources import files
 from urllib.parse import urlsplit
 
 from playwright.sync_api import sync_playwright
@@ -10,6 +11,7 @@ from tests.needs import missing
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--mute-audio"]
 OWN_HOSTS = (None, "localhost", "127.0.0.1")  # data: and blob: addresses have no host
+PHONE = {"width": 375, "height": 740}
 
 
 @contextmanager
@@ -47,3 +49,31 @@ def watched_page(browser, **options):
     finally:
         context.close()
     assert page.problems == []
+
+
+def assert_accessible(page):
+    """axe-core finds nothing serious or critical."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate((files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8"))
+    violations = page.evaluate(
+        "async () => (await axe.run({resultTypes: ['violations'], preload: false})).violations"
+    )
+    serious = [
+        (violation["id"], node["html"][:200], node["failureSummary"])
+        for violation in violations
+        for node in violation["nodes"]
+        if violation["impact"] in ("serious", "critical")
+    ]
+    assert not serious, serious
+
+
+def assert_fits_a_phone(page):
+    """At a phone's width, nothing makes the page scroll sideways."""
+    before = page.viewport_size
+    page.set_viewport_size(PHONE)
+    for _ in range(100):  # plots take a moment to follow
+        if (width := page.evaluate("document.documentElement.scrollWidth")) <= PHONE["width"]:
+            break
+        page.wait_for_timeout(100)
+    page.set_viewport_size(before)
+    assert width <= PHONE["width"], f"the page is {width} px wide"

@@ -1,9 +1,15 @@
 """The addresses of the pages."""
 
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import path
 
+from mirdb.dashboards.collections import collections_page, dashboard_page
+from mirdb.dashboards.search import search_page
+from mirdb.dashboards.track import track_page
+
 urlpatterns = [
-    path("sign-in/", LoginView.as_view(), name="login"),
-    path("sign-out/", LogoutView.as_view(), name="logout"),
+    path("", search_page, name="search"),
+    path("tracks/<int:pk>/", track_page, name="track"),
+    path("collections/", collections_page, name="collections"),
+    path("collections/<int:pk>/", dashboard_page, name="collection"),
+    path("overview/", dashboard_page, name="overview"),
 ]

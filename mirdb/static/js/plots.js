@@ -67,14 +67,15 @@ function themed(layout) {
 export async function draw(container, build) {
   builders.set(container, build);
   const Plotly = await loadPlotly();
+  for (const each of builders.keys()) {
+    if (!each.isConnected && builders.delete(each)) Plotly.purge(each);
+  }
+  if (!container.isConnected) return container;
   const { data, layout = {}, config = {} } = build();
   await Plotly.react(container, data, themed(layout), { ...CONFIG, ...config });
   return container;
 }
 
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
-  for (const [container, build] of builders) {
-    if (container.isConnected) draw(container, build);
-    else builders.delete(container);
-  }
+  for (const [container, build] of builders) draw(container, build);
 });

@@ -1,0 +1,1 @@
+"""The routes that play, draw and download a track."""

@@ -1,0 +1,63 @@
+"""A track's sound, in a form that browsers play."""
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from analysis.results.stems import STEM_NAMES
+from mirdb.api.errors import ProblemSerializer
+from mirdb.api.listening.files import FileView, file_response
+from mirdb.api.recordings import visible_track
+from mirdb.catalog.models import Asset, Run, Track
+from mirdb.catalog.results import asset
+from mirdb.catalog.store import StoredFile
+from mirdb.listening import previews
+
+# A player asks for "the rest" and then reads at the speed of the music, which would hold one of
+# the server's threads for the whole concert. Given less, it asks again.
+LONGEST_OPEN_RANGE = 1 << 20
+WEBM = {(status, "audio/webm"): OpenApiTypes.BINARY for status in (200, 206)}
+FLAC = {(status, "audio/flac"): OpenApiTypes.BINARY for status in (200, 206)}
+
+
+class StemSerializer(serializers.Serializer):
+    stem = serializers.ChoiceField(STEM_NAMES, required=False, help_text="One stem, as FLAC.")
+
+
+class AudioView(FileView):
+    @extend_schema(parameters=[StemSerializer], responses={**WEBM, **FLAC, 404: ProblemSerializer})
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
+        """The recording as Opus in WebM, whatever its own format. It takes range requests."""
+        track, asked = visible_track(request, pk), StemSerializer(data=request.query_params)
+        asked.is_valid(raise_exception=True)
+        if stem := asked.validated_data.get("stem"):
+            return _playing(request, _separation(track).file(stem))
+        return _playing(request, preview(track, previews.RECORDING).file("sound"))
+
+
+class StemsView(FileView):
+    @extend_schema(responses={**WEBM, 404: ProblemSerializer})
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
+        """The mixer's file: vocals, percussion and other as three channels of Opus."""
+        return _playing(request, preview(visible_track(request, pk), previews.STEMS).file("sound"))
+
+
+def preview(track: Track, name: str) -> Asset:
+    if built := asset(track, name):
+        return built
+    raise NotFound("The worker has not made this yet. See the track's status.")
+
+
+def _separation(track: Track) -> Run:
+    if run := track.runs.filter(
+        analysis="separation", is_default=True, status=Run.Status.DONE
+    ).first():
+        return run
+    raise NotFound("This track has no stems. See its analyses.")
+
+
+def _playing(request: Request, file: StoredFile) -> HttpResponseBase:
+    return file_response(request, file, longest_open_range=LONGEST_OPEN_RANGE)

@@ -1,0 +1,151 @@
+"""The search page, which is the home page. Its parameters are those of the API's tracks/."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from mirdb.catalog.access import is_curator
+from mirdb.search.facets import Facet
+from mirdb.search.filters import Range
+from mirdb.search.query import PAGE_SIZE, BadQuery, Query
+from mirdb.search.tracks import TRACKS
+
+SHOWN_VALUES = 7  # of a facet, before "more"
+MAIN_RANGES = ("duration", "tonic", "tempo", "nasality_score", "confidence")
+SHOWN_IN_EVERY_RESULT = ("duration", "tonic", "tempo", "gender_confidence", "nasality_confidence")
+DIRECTIONS = {
+    "added": ("oldest first", "newest first"),
+    "title": ("A to Z", "Z to A"),
+    "artist": ("A to Z", "Z to A"),
+    "duration": ("shortest first", "longest first"),
+    "tempo": ("slowest first", "fastest first"),
+}
+# Filters that have no counts: each value's wording, and whether only curators have a use for it.
+SWITCHES = (
+    ("confirmed", "gender", "Voice checked by a curator", False),
+    ("confirmed", "nasality", "Nasality checked by a curator", False),
+    ("confirmed", "tonic", "Tonic checked by a curator", False),
+    ("published", "false", "Unpublished", True),
+    ("status", "failed", "Analysis failed", True),
+)
+
+
+@dataclass(frozen=True)
+class Option:
+    """A link that turns one filter on or off."""
+
+    label: str
+    url: str
+    selected: bool = True
+    count: int | None = None
+
+
+@require_safe
+def search_page(request: HttpRequest) -> HttpResponse:
+    try:
+        query = TRACKS.parse(request.GET)
+    except BadQuery as bad:
+        rest = request.GET.copy()
+        for name in bad.errors:
+            rest.pop(name, None)
+        problems = {"errors": bad.errors, "rest": rest.urlencode()}
+        return render(request, "dashboards/bad_search.html", problems, status=400)
+
+    found = TRACKS.search(query, request.user)
+    facets = TRACKS.facets(query, request.user)
+    measure = _sorted_measure(query)
+    context = {
+        "query": query,
+        "found": found,
+        "results": [
+            (track, measure and getattr(track, measure.column)) for track in found.recordings
+        ],
+        "measure": measure,
+        "facets": [_facet(facet, query) for facet in facets if facet.values],
+        "switches": _switches(query, curator=is_curator(request.user)),
+        "range_groups": _range_groups(query),
+        "in_force": _in_force(query, facets),
+        "sorts": _sorts(query),
+        "page_size": query.page_size if query.page_size != PAGE_SIZE else None,
+        "first_url": query.url(page=1),
+        "previous_url": query.url(page=found.page - 1) if found.page > 1 else None,
+        "next_url": query.url(page=found.page + 1) if found.has_next else None,
+    }
+    return render(request, "dashboards/search.html", context)
+
+
+def _facet(facet: Facet, query: Query) -> dict[str, Any]:
+    options = [
+        Option(each.label, query.toggled(facet.name, each.value), each.selected, each.count)
+        for each in facet.values
+    ]
+    later = options[SHOWN_VALUES:]
+    return {
+        "label": facet.label,
+        "exact": facet.exact,
+        "shown": options[:SHOWN_VALUES] + [each for each in later if each.selected],
+        "more": [each for each in later if not each.selected],
+    }
+
+
+def _switches(query: Query, *, curator: bool) -> list[Option]:
+    return [
+        Option(label, query.toggled(name, value), value in query.chosen.get(name, ()))
+        for name, value, label, for_curators in SWITCHES
+        if curator or not for_curators
+    ]
+
+
+def _range_groups(query: Query) -> dict[str, list[dict[str, Any]]]:
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for each in TRACKS.ranges:
+        low, high = (
+            f"{query.bounds[name]:.15g}" if name in query.bounds else ""
+            for name in each.parameters()
+        )
+        group = each.group or ("Ranges" if each.name in MAIN_RANGES else "Confidence of each tag")
+        groups.setdefault(group, []).append({"range": each, "low": low, "high": high})
+    return groups
+
+
+def _in_force(query: Query, facets: list[Facet]) -> list[Option]:
+    """Every filter of the query, as a link that removes it."""
+    names = {(facet.name, each.value): each.label for facet in facets for each in facet.values}
+    switches = {(name, value): label for name, value, label, _ in SWITCHES}
+    options = [
+        Option(
+            switches.get((each.name, value))
+            or f"{each.label}: {names.get((each.name, value), value)}",
+            query.toggled(each.name, value),
+        )
+        for each in TRACKS.filters
+        for value in query.chosen.get(each.name, ())
+    ]
+    return options + [
+        Option(f"{each.label} {word} {query.bounds[name]:g} {each.unit}", query.url(**{name: None}))
+        for each in TRACKS.ranges
+        for name, word in zip(each.parameters(), ("from", "up to"), strict=True)
+        if name in query.bounds
+    ]
+
+
+def _sorts(query: Query) -> list[tuple[str, str]]:
+    """The blank value is the usual order, so that a new text is ranked by how well it matches."""
+    choices = [("", "Best match" if query.text else "Newest first")]
+    for sort in TRACKS.sorts:
+        if sort.name != "relevance":
+            rising, falling = DIRECTIONS.get(sort.name, ("lowest first", "highest first"))
+            choices.append((sort.name, f"{sort.label}, {rising}"))
+            choices.append((f"-{sort.name}", f"{sort.label}, {falling}"))
+    return choices
+
+
+def _sorted_measure(query: Query) -> Range | None:
+    """The measure that orders the results, if they would not show it anyway."""
+    name = query.sort.removeprefix("-")
+    if name in SHOWN_IN_EVERY_RESULT:
+        return None
+    return next((each for each in TRACKS.ranges if each.name == name), None)

@@ -1,0 +1,42 @@
+"""Filters that put an analysis's values into words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+
+from mirdb.search.overview import NOTE_NAMES
+
+register = template.Library()
+
+UNITS = {"_hz": " Hz", "_bpm": " bpm", "_per_s": " a second", "_s": " s", "_bits": " bits"}
+
+
+@register.filter
+def note_name(hz: float) -> str:
+    """147.7 becomes "D3 +10 cents", against A4 at 440 Hz."""
+    midi = 69 + 12 * math.log2(hz / 440)
+    nearest = round(midi)
+    name, cents = f"{NOTE_NAMES[nearest % 12]}{nearest // 12 - 1}", round(100 * (midi - nearest))
+    return f"{name} {'+' if cents > 0 else '−'}{abs(cents)} cents" if cents else name
+
+
+@register.filter
+def in_words(summary: Mapping[str, Any]) -> str:
+    """A summary's single values on one line. Confidence has a column of its own."""
+    return " · ".join(
+        _phrase(name, value)
+        for name, value in sorted(summary.items(), key=lambda item: not isinstance(item[1], str))
+        if name != "confidence" and isinstance(value, str | int | float) and value != ""
+    )
+
+
+def _phrase(name: str, value: str | float) -> str:
+    if isinstance(value, str):
+        return value
+    if name.endswith(("_share", "_confidence")):
+        return f"{name.removesuffix('_share').replace('_', ' ')} {value:.0%}"
+    suffix = next((each for each in UNITS if name.endswith(each)), "")
+    number = f"{round(value, 2 if abs(value) < 10 else 1):g}"
+    return f"{name.removesuffix(suffix).replace('_', ' ')} {number}{UNITS.get(suffix, '')}"

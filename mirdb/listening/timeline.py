@@ -1,0 +1,43 @@
+"""Everything that the track page draws on its time axis."""
+
+from collections.abc import Collection
+from typing import Any
+
+from mirdb.catalog.models import Run, Track
+from mirdb.catalog.results import asset, effective_result
+from mirdb.listening import previews, waveform
+from mirdb.listening.layers import LAYERS, View
+
+PARTS = ("waveforms", *LAYERS)
+
+
+def timeline(track: Track, view: View, only: Collection[str] = PARTS) -> dict[str, Any]:
+    """The waveforms, and a layer for each finished run. What is not ready yet is left out."""
+    stored = {}
+    if "waveforms" in only and (preview := asset(track, previews.RECORDING)):
+        stored["recording"] = preview.value("waveform")
+    if "waveforms" in only and (stems := asset(track, previews.STEMS)):
+        stored |= stems.value("waveforms")
+    return {
+        "start_s": view.start_s,
+        "end_s": view.end_s,
+        "waveforms": {
+            name: waveform.outline(each, view.start_s, view.end_s, view.points)
+            for name, each in stored.items()
+        },
+        "layers": [
+            {
+                "analysis": run.analysis,
+                "method": run.method,
+                "version": run.version,
+                "is_default": run.is_default,
+                "data": LAYERS[run.analysis](shown_result(track, run), view),
+            }
+            for run in track.runs.filter(status=Run.Status.DONE, analysis__in=only)
+        ],
+    }
+
+
+def shown_result(track: Track, run: Run) -> Any:
+    """A finished run's result; a default run's has a curator's corrections applied."""
+    return effective_result(track, run.analysis) if run.is_default else run.load()

@@ -1,0 +1,125 @@
+"""How many matches have each value of a filter."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.exceptions import EmptyResultSet
+from django.db import connection
+from django.db.models import Count, F, QuerySet, TextField
+from django.db.models.functions import Cast
+
+from mirdb.catalog.models import Recording
+from mirdb.search.aliases import Aliases
+from mirdb.search.counting import Sample, sample_of
+from mirdb.search.filters import Choice, Filter, InCollection, Name
+from mirdb.search.query import Query
+
+MOST_SHOWN = 30
+
+# A value's key, one way that it is shown, and the number of rows that show it so.
+Tally = list[tuple[str, str, int]]
+
+
+@dataclass(frozen=True)
+class FacetValue:
+    value: str  # what to put in the URL
+    label: str
+    count: int
+    selected: bool
+
+
+@dataclass(frozen=True)
+class Facet:
+    name: str
+    label: str
+    values: list[FacetValue]  # the commonest, and those that are selected
+    exact: bool  # False where the counts are estimates
+
+
+def count_facets(
+    filters: Sequence[Filter], matches: QuerySet[Any], query: Query, aliases: Aliases
+) -> list[Facet]:
+    sample = sample_of(matches)
+    in_columns = [each for each in filters if not isinstance(each, InCollection)]
+    tallies = _tally_columns(in_columns, sample.rows) if in_columns else {}
+    return [
+        _facet(
+            each,
+            tallies[each.name] if each in in_columns else _tally_collections(sample.rows),
+            sample,
+            query,
+            aliases,
+        )
+        for each in filters
+    ]
+
+
+def commonest(spellings: Counter[str]) -> str:
+    return min(spellings, key=lambda spelling: (-spellings[spelling], spelling))
+
+
+def _facet(of: Filter, tally: Tally, sample: Sample, query: Query, aliases: Aliases) -> Facet:
+    named = isinstance(of, Name)
+    spellings: dict[str, Counter[str]] = defaultdict(Counter)
+    for key, shown, count in tally:
+        spellings[aliases.usual_key(key) if named else key][shown] += count
+    chosen = {
+        aliases.usual_key(of.key(value)) if isinstance(of, Name) else value: value
+        for value in query.chosen.get(of.name, ())
+    }
+    for key, value in chosen.items():
+        # No match has it, yet it has to be there to be turned off.
+        spellings.setdefault(key, Counter({value: 0}))
+
+    totals = {key: each.total() for key, each in spellings.items()}
+    if isinstance(of, Choice):
+        keys = [key for key in of.conditions if key in totals]
+    else:
+        ranked = sorted(totals, key=lambda key: (-totals[key], key))
+        keys = [key for place, key in enumerate(ranked) if place < MOST_SHOWN or key in chosen]
+    labels = {key: commonest(spellings[key]) for key in keys}
+    values = [
+        FacetValue(
+            chosen.get(key, label if named else key),
+            label,
+            sample.scaled(totals[key]),
+            key in chosen,
+        )
+        for key, label in labels.items()
+    ]
+    return Facet(of.name, of.label, values, sample.exact)
+
+
+def _tally_columns(filters: Sequence[Filter], rows: QuerySet[Any]) -> dict[str, Tally]:
+    """All in one statement, so that the database finds the matches once and not once a facet."""
+    columns: dict[str, Any] = {}
+    for each in filters:
+        if isinstance(each, Name):
+            key, shown = f"entry__{each.name}", each.shown_column
+        else:
+            key = shown = each.name
+        columns[f"{each.name}_key"] = Cast(F(key), TextField())
+        columns[f"{each.name}_shown"] = Cast(F(shown), TextField())
+    tallies: dict[str, Tally] = {each.name: [] for each in filters}
+    try:
+        matches, parameters = rows.values(**columns).query.sql_with_params()
+    except EmptyResultSet:
+        return tallies
+    counts = " UNION ALL ".join(
+        f"SELECT '{name}', {name}_key, {name}_shown, COUNT(*) FROM matches "
+        f"WHERE {name}_key <> '' GROUP BY {name}_key, {name}_shown"
+        for name in tallies
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(f"WITH matches AS ({matches}) {counts}", parameters)
+        for name, key, shown, count in cursor.fetchall():
+            tallies[name].append((key, shown, count))
+    return tallies
+
+
+def _tally_collections(rows: QuerySet[Any]) -> Tally:
+    members = Recording.collections.through.objects.filter(recording__in=rows.values("pk"))
+    counts = members.values_list("collection", "collection__name").annotate(count=Count("*"))
+    return [(str(pk), name, count) for pk, name, count in counts]

@@ -1,0 +1,123 @@
+"""The kinds of parameter that a search can have. `tracks` and `neurons` list theirs.
+
+Each `read` takes a value as it was typed and returns its normal form, or raises ValueError with
+what is allowed.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from django.db.models import Q
+
+from mirdb.catalog.models import Recording
+from mirdb.search.aliases import Aliases
+from mirdb.search.folding import name_key
+
+LARGEST_NUMBER = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of a few fixed values."""
+
+    name: str
+    label: str
+    conditions: Mapping[str, Q]
+
+    @classmethod
+    def of_column(cls, name: str, label: str, values: Sequence[str]) -> "Choice":
+        return cls(name, label, {value: Q(**{name: value}) for value in values})
+
+    def read(self, typed: str) -> str:
+        if typed.lower() not in self.conditions:
+            raise ValueError(f"Choose from: {', '.join(self.conditions)}.")
+        return typed.lower()
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        return Q(*(self.conditions[value] for value in values), _connector=Q.OR)
+
+
+@dataclass(frozen=True)
+class Name:
+    """A whole name, in any of its spellings and under any of its aliases."""
+
+    name: str  # also the column of `Entry` that holds its key
+    label: str
+    shown_column: str
+    key: Callable[[str], str] = name_key
+
+    def read(self, typed: str) -> str:
+        return typed
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        keys = {key for value in values for key in aliases.keys(self.key(value))}
+        return Q(**{f"entry__{self.name}__in": sorted(keys)})
+
+
+@dataclass(frozen=True)
+class Whole:
+    """A whole number in the column of that name."""
+
+    name: str
+    label: str
+
+    def read(self, typed: str) -> str:
+        return str(whole_number(typed))
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        return Q(**{f"{self.name}__in": [int(value) for value in values]})
+
+
+class InCollection(Whole):
+    """A collection's id."""
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        # A subquery, since a join would list a recording once for each of its collections.
+        members = Recording.collections.through.objects.filter(collection__in=values)
+        return Q(pk__in=members.values("recording"))
+
+
+Filter = Choice | Name | Whole
+
+
+@dataclass(frozen=True)
+class Range:
+    """A measure, asked for with `<name>_min` and `<name>_max`. Both ends are included."""
+
+    name: str
+    label: str
+    column: str
+    unit: str = ""
+    step: float = 1
+    highest: float = LARGEST_NUMBER
+    group: str = ""
+
+    def parameters(self) -> dict[str, str]:
+        """Each parameter's name, and the lookup that it sets."""
+        return {
+            f"{self.name}_min": f"{self.column}__gte",
+            f"{self.name}_max": f"{self.column}__lte",
+        }
+
+    def read(self, typed: str) -> float:
+        try:
+            number = float(typed)
+        except ValueError:
+            number = math.nan
+        if not 0 <= number <= self.highest:
+            raise ValueError(f"Give a number from 0 to {self.highest:,}.")
+        return round(number, 12)
+
+
+@dataclass(frozen=True)
+class Sort:
+    name: str
+    label: str
+    column: str
+
+
+def whole_number(typed: str) -> int:
+    if not (typed.isdecimal() and len(typed) < 20 and 1 <= int(typed) <= LARGEST_NUMBER):
+        raise ValueError(f"Give a whole number from 1 to {LARGEST_NUMBER:,}.")
+    return int(typed)

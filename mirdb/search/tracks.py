@@ -1,0 +1,57 @@
+"""What tracks can be searched by. The API, its schema and the search page all read this list."""
+
+from django.db.models import Q
+
+from mirdb.catalog.models import GenderLabel, NasalityLabel, Track
+from mirdb.search.aliases import tala_key
+from mirdb.search.filters import Choice, Name, Range, Sort, Whole
+from mirdb.search.finder import COLLECTION, DURATION, PUBLISHED, STATUS, Finder
+
+
+def _share(name: str, label: str) -> Range:
+    return Range(name, label, name, step=0.01, highest=1)
+
+
+def _complexity(name: str, label: str, unit: str = "") -> Range:
+    return Range(name, label, name, unit, step=0.01, group="Melodic complexity")
+
+
+TRACKS = Finder(
+    Track,
+    faceted=(
+        Choice.of_column("gender", "Perceived voice", GenderLabel.values),
+        Choice.of_column("nasality", "Nasality", NasalityLabel.values),
+        Name("tradition", "Tradition", "tradition"),
+        Name("artist", "Artist", "artist"),
+        Name("raga", "Rāga", "raga"),
+        Name("tala", "Tāla", "effective_tala", tala_key),
+        Whole("cycle_beats", "Beats in the cycle"),
+        COLLECTION,
+    ),
+    unfaceted=(
+        STATUS,
+        PUBLISHED,
+        Choice(
+            "confirmed",
+            "Confirmed or corrected by a curator",
+            {tag: ~Q(**{f"{tag}_review": ""}) for tag in ("gender", "nasality", "tonic")},
+        ),
+    ),
+    ranges=(
+        DURATION,
+        Range("tonic", "Tonic", "tonic_hz", "Hz"),
+        Range("tempo", "Tempo", "tempo_bpm", "bpm"),
+        _share("nasality_score", "Nasality score"),
+        _share("confidence", "Tag confidence"),
+        _share("gender_confidence", "Voice confidence"),
+        _share("nasality_confidence", "Nasality confidence"),
+        _complexity("pitch_class_entropy_bits", "Pitch-class entropy", "bits"),
+        _complexity("interval_entropy_bits", "Interval entropy", "bits"),
+        _complexity("duration_entropy_bits", "Duration entropy", "bits"),
+        _complexity("rhythmic_variability", "Rhythmic variability"),
+        _complexity("note_density_per_s", "Note density", "notes/s"),
+        _complexity("tonal_ambiguity", "Tonal ambiguity"),
+        _complexity("contour_self_similarity", "Contour self-similarity"),
+    ),
+    other_sorts=(Sort("artist", "Artist", "entry__artist_order"),),
+)

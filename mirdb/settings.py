@@ -129,12 +129,24 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
+    "DEFAULT_PERMISSION_CLASSES": ["mirdb.api.permissions.CuratorsWrite"],
+    "DEFAULT_PAGINATION_CLASS": "mirdb.api.pagination.Pages",
+    "EXCEPTION_HANDLER": "mirdb.api.errors.handle",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "mirdb.api.content.AnyAccept",
+    "DEFAULT_PARSER_CLASSES": [
+        "mirdb.api.content.StorableJSONParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "mirdb",
+    "DESCRIPTION": "An archive of analysed concert and neuron recordings.",
     "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "POSTPROCESSING_HOOKS": [],  # leaves each enum in its field, where it needs no unique name
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",

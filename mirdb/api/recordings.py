@@ -1,0 +1,148 @@
+"""The routes that tracks and neuron recordings share."""
+
+from typing import Any
+
+from django.http import QueryDict, StreamingHttpResponse
+from rest_framework import status
+from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import Serializer
+from rest_framework.viewsets import GenericViewSet
+
+from mirdb.api.described import FacetSerializer
+from mirdb.api.pagination import Pages
+from mirdb.api.serializers import RevisionSerializer, RunRequestSerializer, RunSerializer
+from mirdb.catalog.ingest import ingest_upload
+from mirdb.catalog.models import Kind, NeuronRecording, Track
+from mirdb.catalog.results import reports
+from mirdb.catalog.scheduling import request_method
+from mirdb.review.changes import edit
+from mirdb.search.export import as_csv, as_json
+from mirdb.search.finder import Finder
+
+# Any longer number would overflow the database's integers.
+ID_PATTERN = "[0-9]{1,18}"
+EXPORT_BATCH = 1_000
+
+
+def visible_track(request: Request, pk: int) -> Track:
+    return get_object_or_404(Track.objects.visible_to(request.user), id=pk)
+
+
+def visible_neuron_recording(request: Request, pk: int) -> NeuronRecording:
+    return get_object_or_404(NeuronRecording.objects.visible_to(request.user), id=pk)
+
+
+class RecordingViewSet(GenericViewSet):
+    kind: Kind
+    finder: Finder[Any]
+    upload_serializer: type[Serializer]
+    edit_serializer: type[Serializer]
+
+    lookup_value_regex = ID_PATTERN
+    pagination_class = None  # the finder pages
+
+    def get_queryset(self) -> Any:
+        return self.finder.model.objects.visible_to(self.request.user)
+
+    def reading_options(self, fields: dict[str, Any]) -> dict[str, Any] | None:
+        """Take from an upload's fields those that say how to read the file."""
+        return None
+
+    def list(self, request: Request) -> Response:
+        """Search. Only curators see what is unpublished."""
+        query = self.finder.parse(request.query_params)
+        found = self.finder.search(query, request.user)
+        if query.page > 1 and not found.recordings:
+            raise NotFound(Pages.invalid_page_message)
+
+        def link(page: int) -> str:
+            return request.build_absolute_uri(request.path) + query.url(page=page).rstrip("?")
+
+        return Response(
+            {
+                "count": found.count,
+                "exact": found.exact,
+                "next": link(query.page + 1) if found.has_next else None,
+                "previous": link(query.page - 1) if query.page > 1 else None,
+                "results": self.get_serializer(found.recordings, many=True).data,
+            }
+        )
+
+    @action(detail=False)
+    def facets(self, request: Request) -> Response:
+        """How many matches have each value. A facet is counted without its own filter."""
+        facets = self.finder.facets(self.finder.parse(request.query_params), request.user)
+        return Response(FacetSerializer(facets, many=True).data)
+
+    def export(self, request: Request, suffix: str) -> StreamingHttpResponse:
+        """Every match of a search, as a file."""
+        matches = self.finder.matching(self.finder.parse(request.query_params), request.user)
+        serializer: Any = self.get_serializer()
+        rows = map(serializer.to_representation, matches.iterator(EXPORT_BATCH))
+        name = f"{Kind(self.kind).label.replace(' ', '-')}s.{suffix}"
+        return StreamingHttpResponse(
+            as_csv(list(serializer.fields), rows) if suffix == "csv" else as_json(rows),
+            content_type="text/csv; charset=utf-8" if suffix == "csv" else "application/json",
+            headers={"Content-Disposition": f'attachment; filename="{name}"'},
+        )
+
+    def create(self, request: Request) -> Response:
+        """Add a file, unpublished, and queue its analysis. A file already there gets 200."""
+        upload = self.upload_serializer(data=request.data)
+        upload.is_valid(raise_exception=True)
+        fields = {name: value for name, value in upload.validated_data.items() if value != ""}
+        file, options = fields.pop("file"), self.reading_options(fields)
+        ingested = ingest_upload(
+            file, kind=self.kind, metadata=fields, reading_options=options, user=request.user
+        )
+        return Response(
+            self.get_serializer(ingested.recording.specific).data,
+            status.HTTP_201_CREATED if ingested.created else status.HTTP_200_OK,
+        )
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        """One recording. `status` tells how far its analysis is."""
+        return Response(self.get_serializer(self.get_object()).data)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Edit, publish or correct. The change enters the audit trail, and can be undone."""
+        recording, values = self.get_object(), _plain(request.data)
+        seen = RevisionSerializer(data={"revision": values.pop("revision", None)})
+        seen.is_valid(raise_exception=True)
+        edit(recording, values, user=request.user, revision=seen.validated_data["revision"])
+        recording.refresh_from_db()
+        return Response(self.get_serializer(recording).data)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Move it to the bin, from which it can be restored."""
+        edit(self.get_object(), {"deleted": True}, user=request.user)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @action(detail=True)
+    def analyses(self, request: Request, pk: str) -> Response:
+        """What each analysis's default method found, as in result.json."""
+        return Response(reports(self.get_object()))
+
+    @action(detail=True)
+    def runs(self, request: Request, pk: str) -> Response:
+        """The outcome of every method that has been run or asked for."""
+        return Response(RunSerializer(self.get_object().runs.all(), many=True).data)
+
+    @runs.mapping.post
+    def request_run(self, request: Request, pk: str) -> Response:
+        """Queue another method. Its result will stand beside the default's."""
+        recording, asked = self.get_object(), RunRequestSerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        run = request_method(recording, **asked.validated_data)
+        return Response(RunSerializer(run).data, status.HTTP_202_ACCEPTED)
+
+
+def _plain(data: Any) -> dict[str, Any]:
+    """A form's fields, as JSON would give them."""
+    if not isinstance(data, QueryDict):
+        return dict(data)
+    return {name: data.getlist(name) if name == "collections" else data[name] for name in data}

@@ -1,0 +1,139 @@
+"""Recordings as the API shows them, and what it takes to add or change one."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from analysis.traces import ORIENTATIONS, UNITS
+from mirdb.catalog.models import GenderLabel, NasalityLabel, NeuronRecording, Recording, Run, Track
+
+DETAILS = ("title", "description")
+TRACK_DETAILS = ("artist", "album", "tradition", "raga", "tala")
+NEURON_DETAILS = ("species", "area", "indicator")
+STATE = (
+    *("collections", "synthetic", "published", "rejected", "revision", "status", "step", "error"),
+    *("duration_s", "file_name", "size_bytes", "sha256", "warnings", "created_at"),
+)
+
+
+class RecordingSerializer(serializers.ModelSerializer):
+    collections: Any = serializers.SlugRelatedField("name", many=True, read_only=True)
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+
+    class Meta:
+        model: type[Recording] = Recording
+        fields: tuple[str, ...] = ("id", *DETAILS, *STATE)
+
+
+class TrackSerializer(RecordingSerializer):
+    """Tags and the tonic are a curator's where there is one, and otherwise the machine's."""
+
+    class Meta(RecordingSerializer.Meta):
+        model = Track
+        fields = (
+            *("id", *DETAILS, *TRACK_DETAILS),
+            *("gender", "gender_confidence", "gender_review"),
+            *("nasality", "nasality_score", "nasality_confidence", "nasality_review", "confidence"),
+            *("tonic_hz", "tonic_confidence", "tonic_review"),
+            *("effective_tala", "tempo_bpm", "cycle_beats"),
+            *("pitch_class_entropy_bits", "interval_entropy_bits", "duration_entropy_bits"),
+            *("rhythmic_variability", "note_density_per_s", "tonal_ambiguity"),
+            *("contour_self_similarity", "rate_hz", "channels", *STATE),
+        )
+
+
+class NeuronRecordingSerializer(RecordingSerializer):
+    class Meta(RecordingSerializer.Meta):
+        model = NeuronRecording
+        fields = (
+            *("id", *DETAILS, *NEURON_DETAILS),
+            *("frame_rate_hz", "roi_count", "frame_count", *STATE),
+        )
+
+
+class UploadSerializer(serializers.ModelSerializer):
+    # Ingest refuses an empty file, in its own words.
+    file = serializers.FileField(allow_empty_file=True)
+    title = serializers.CharField(
+        max_length=300,
+        required=False,
+        allow_blank=True,
+        help_text="Otherwise the file's own title, or its name.",
+    )
+
+
+class TrackUploadSerializer(UploadSerializer):
+    class Meta:
+        model = Track
+        fields = ("file", *DETAILS, *TRACK_DETAILS)
+
+
+class NeuronUploadSerializer(UploadSerializer):
+    frame_rate = serializers.FloatField(
+        required=False, help_text="In Hz. Needed where the file has no times of its own."
+    )
+    array = serializers.CharField(required=False, help_text="Where the file holds several.")
+    orientation = serializers.CharField(
+        required=False, help_text=f"Where the ROIs are: {' or '.join(ORIENTATIONS)}."
+    )
+    unit = serializers.CharField(required=False, help_text=f"One of: {', '.join(UNITS)}.")
+
+    class Meta:
+        model = NeuronRecording
+        fields = ("file", "frame_rate", "array", "orientation", "unit", *DETAILS, *NEURON_DETAILS)
+
+
+class RevisionSerializer(serializers.Serializer):
+    revision = serializers.IntegerField(
+        min_value=0,
+        max_value=2**31 - 1,
+        required=False,
+        allow_null=True,
+        help_text="The one you last saw. If someone has changed the same fields since: 409.",
+    )
+
+
+class EditSerializer(RevisionSerializer, serializers.ModelSerializer):
+    """For the schema only: `review.changes` checks the values."""
+
+    collections = serializers.ListField(
+        child=serializers.CharField(), help_text="Names. A new name makes a collection."
+    )
+    FIELDS = (*DETAILS, "collections", "synthetic", "published", "rejected", "revision")
+
+
+class TrackEditSerializer(EditSerializer):
+    """A tag or tonic equal to the machine's confirms it. Null withdraws the curator's value."""
+
+    gender = serializers.ChoiceField(GenderLabel.choices, allow_null=True)
+    nasality = serializers.ChoiceField(NasalityLabel.choices, allow_null=True)
+    tonic_hz = serializers.FloatField(allow_null=True)
+    sama_s = serializers.FloatField(allow_null=True, help_text="The time of any one sama.")
+    tempo_factor = serializers.FloatField(allow_null=True, help_text="0.5 halves the tempo.")
+
+    class Meta:
+        model = Track
+        fields = (
+            *(*EditSerializer.FIELDS, *TRACK_DETAILS),
+            *("gender", "nasality", "tonic_hz", "sama_s", "tempo_factor"),
+        )
+
+
+class NeuronEditSerializer(EditSerializer):
+    class Meta:
+        model = NeuronRecording
+        fields = (*EditSerializer.FIELDS, *NEURON_DETAILS)
+
+
+class RunSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Run
+        fields = (
+            *("analysis", "method", "version", "is_default"),
+            *("status", "reason", "parameters", "summary"),
+        )
+
+
+class RunRequestSerializer(serializers.Serializer):
+    analysis = serializers.CharField()
+    method = serializers.CharField(required=False, help_text="Otherwise the default.")

@@ -1,6 +1,7 @@
 """Weights files: safetensors that carry their model's settings. Reading one needs no torch."""
 
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,20 @@ from numpy.typing import NDArray
 from safetensors import safe_open
 from safetensors.numpy import save
 
+from analysis.errors import InputError
+
 SHIPPED = Path(__file__).parent / "trained"
 
 
 def shipped(model: str) -> Path:
-    return SHIPPED / f"{model}.safetensors"
+    """The model's weights: a user's own if the folder MIRDB_WEIGHTS has them, else the package's."""
+    name = f"{model}.safetensors"
+    if own := os.environ.get("MIRDB_WEIGHTS"):
+        if not Path(own).is_dir():
+            raise InputError(f"{own}: no such folder. Correct MIRDB_WEIGHTS, or unset it.")
+        if (Path(own) / name).exists():
+            return Path(own) / name
+    return SHIPPED / name
 
 
 def read_weights(path: Path) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:

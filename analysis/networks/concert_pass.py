@@ -1,0 +1,140 @@
+"""One pass of the concert network over a recording, shared by the analyses that read its heads."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from analysis.arrays import Floats
+from analysis.audio import ANALYSIS_RATE_HZ, Audio, AudioWriter
+from analysis.networks.concert import STROKE_CLASSES, ConcertNetwork, ConcertSettings, Heads
+from analysis.networks.concert_features import (
+    BINS,
+    BINS_PER_OCTAVE,
+    HOP,
+    HOP_S,
+    LOWEST_PITCH_HZ,
+    ONSET_STEPS,
+    PITCH_BINS,
+    WINDOW,
+    describe,
+    spectrogram,
+)
+from analysis.networks.weights import read_weights, shipped
+
+BLOCK_FRAMES = 1920
+_MARGIN_FRAMES = 128  # a frame hears further than this only faintly
+_TOP_BINS = slice(BINS * 5 // 8, BINS * 15 // 16)  # 5 to 7.5 kHz
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """What the network heard. Frame t is centred on t * HOP_S."""
+
+    vocals: Audio  # at 16 kHz, with the recording's channels
+    percussion: Audio
+    top_shares: Floats  # (frames, 2): those two stems' masks just below 8 kHz
+    certainty: float  # how far the masks are from undecided, weighted by energy
+    f0_hz: Floats  # (frames,)
+    f0_probability: Floats  # that the pitch is within half a semitone of that, if there is one
+    voicing: Floats  # probability
+    onsets: Floats  # (frames * ONSET_STEPS,) probability
+    strokes: Floats  # (frames, STROKE_CLASSES) probabilities, float16
+
+    def stroke_probabilities(self, times_s: Floats) -> Floats:
+        """(times, STROKE_CLASSES), from the three frames nearest to each time."""
+        around = np.rint(np.asarray(times_s) / HOP_S).astype(int)[:, None] + np.arange(-1, 2)
+        taken = self.strokes.take(around, axis=0, mode="clip").astype(np.float32)
+        return taken.mean(axis=1).reshape(-1, len(STROKE_CLASSES))
+
+
+@cache
+def load_network(path: Path) -> ConcertNetwork:
+    arrays, settings = read_weights(path)
+    network = ConcertNetwork(ConcertSettings(**settings))
+    network.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
+    return network.to(memory_format=torch.channels_last).eval()  # type: ignore[call-overload]
+
+
+def hear(audio: Audio) -> Hearing:
+    """The first call on a recording runs the network, and later ones reuse the answer."""
+    return audio.derived("concert", lambda: run_network(audio, load_network(shipped("concert"))))
+
+
+@torch.inference_mode()
+def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK_FRAMES) -> Hearing:
+    mono, channels = audio.mono(), audio.resampled(ANALYSIS_RATE_HZ)
+    writers = [AudioWriter(channels=audio.channels, rate_hz=ANALYSIS_RATE_HZ) for _ in range(2)]
+    frames = 4 * (mono.frames // (4 * HOP) + 1)
+    curves, decided, energy = [], 0.0, 1e-30
+    for first in range(0, frames, block_frames):
+        last = min(first + block_frames, frames)
+        start, stop = max(first - _MARGIN_FRAMES, 0), min(last + _MARGIN_FRAMES, frames)
+        kept = slice(first - start, last - start)
+        samples = torch.from_numpy(mono.read(start * HOP, stop * HOP).T)
+        features = describe(samples / (samples.abs().max() + 1e-20))
+        with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+            heads = network(features)
+        masks = heads.masks[0]
+
+        sound = torch.from_numpy(channels.read(start * HOP, stop * HOP).T)
+        spectra = spectrogram(sound - sound.mean(1, keepdim=True))[..., :BINS]
+        for writer, mask in zip(writers, masks, strict=False):
+            stem = _resynthesise(spectra * mask)[:, kept.start * HOP : kept.stop * HOP]
+            writer.write(stem[:, : mono.frames - writer.frames].T.numpy())
+
+        power = (spectra.real.square() + spectra.imag.square()).sum(0)[kept]
+        decided += float((power * masks[:, kept].amax(0)).sum())
+        energy += float(power.sum())
+        curves.append(_curves(heads, kept))
+    top_shares, f0_hz, f0_probability, voicing, onsets, strokes = (
+        torch.cat(pieces).numpy() for pieces in zip(*curves, strict=True)
+    )
+    vocals, percussion = (writer.finish() for writer in writers)
+    certainty = max(1.5 * decided / energy - 0.5, 0.0)
+    return Hearing(
+        vocals, percussion, top_shares, certainty, f0_hz, f0_probability, voicing, onsets, strokes
+    )
+
+
+@cache
+def has_fast_bfloat16() -> bool:
+    return torch.cpu._is_avx512_bf16_supported()
+
+
+def _resynthesise(spectra: Tensor) -> Tensor:
+    """(channels, frames, bins) to (channels, frames * HOP): the inverse of `spectrogram`."""
+    taper = torch.hann_window(WINDOW)
+
+    def overlap_add(frames: Tensor) -> Tensor:
+        hops = frames.unflatten(-1, (-1, HOP))
+        count, overlap = hops.shape[-3:-1]
+        total = hops.new_zeros(*hops.shape[:-3], count + overlap, HOP)
+        for part in range(overlap):
+            total[..., part : part + count, :] += hops[..., part, :]
+        return total[..., overlap // 2 : overlap // 2 + count, :].flatten(-2)
+
+    weights = overlap_add(taper.square().expand(spectra.shape[1], -1))
+    return overlap_add(torch.fft.irfft(spectra, WINDOW) * taper) / weights
+
+
+def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:
+    belief = heads.pitch[0].softmax(1)
+    # Neighbouring frames vote, which settles a frame that is torn between two octaves or players.
+    votes = functional.avg_pool2d(belief[None], (5, 5), 1, 2)[0] * 5 + 0.02
+    peaks = functional.avg_pool1d(belief * votes, 3, 1, 1).argmax(1, keepdim=True)
+    around = (peaks.clamp(2, PITCH_BINS - 3) + torch.arange(-2, 3))[kept]
+    weights = belief[kept].gather(1, around) + 1e-12
+    bins = (weights * around).sum(1) / weights.sum(1)
+    return (
+        heads.masks[0, :2, kept, _TOP_BINS].mean(2).T,
+        LOWEST_PITCH_HZ * 2 ** (bins / BINS_PER_OCTAVE),
+        weights.sum(1).clamp(max=1),
+        heads.voicing[0, kept].sigmoid(),
+        heads.onsets[0, kept.start * ONSET_STEPS : kept.stop * ONSET_STEPS].sigmoid(),
+        heads.strokes[0, kept].softmax(1).half(),
+    )

@@ -1,0 +1,1 @@
+"""Synthetic concerts, mixed from real recordings of single voices and instruments."""

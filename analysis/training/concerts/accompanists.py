@@ -1,0 +1,119 @@
+"""Instruments that play the singer's melody: the hardest things to tell from a voice."""
+
+import numpy as np
+import soxr
+from numpy.random import Generator
+from scipy import fft, ndimage
+
+from analysis.arrays import Floats
+from analysis.audio import ANALYSIS_RATE_HZ as RATE_HZ
+from analysis.training.concerts import effects
+from analysis.training.concerts.parts import Parts, Tone
+from analysis.training.concerts.pitch_labels import LABEL_HOP
+
+_FINE_RATE_HZ = 2 * RATE_HZ
+_TABLE = 4096
+
+
+def shadow(rng: Generator, parts: Parts, sung_hz: Floats) -> Floats:
+    """A violin, harmonium, flute or plucked string, a moment behind the labelled pitch."""
+    kind = rng.choice(
+        ["violin", "bowed", "harmonium", "flute", "plucked"], p=[0.36, 0.2, 0.22, 0.06, 0.16]
+    )
+    f0_hz = _line_behind(rng, sung_hz)
+    lowest_hz = {"flute": 330, "plucked": 100}.get(kind, 130)
+    f0_hz *= 2.0 ** max(np.ceil(np.log2(lowest_hz / np.median(f0_hz))), rng.random() < 0.3)
+    if kind == "harmonium" or (kind == "plucked" and rng.random() < 0.6):
+        semitones = ndimage.median_filter(np.rint(12 * np.log2(f0_hz / np.median(f0_hz))), 13)
+        f0_hz = np.median(f0_hz) * 2 ** (semitones / 12)
+    cycles = np.cumsum(_per_sample(f0_hz), dtype=float) / _FINE_RATE_HZ
+    tones = {"violin": parts.violins, "harmonium": parts.harmoniums, "flute": parts.flutes}
+    if kind == "plucked":
+        fine = _plucked(rng, cycles, f0_hz)
+    else:
+        recorded = tones.get(kind)
+        fine = _replayed(rng, recorded, cycles) if recorded else _bowed(rng, cycles, f0_hz)
+        fine *= _per_sample(_dynamics(rng, len(f0_hz)))
+    samples = soxr.resample(fine.astype(np.float32), _FINE_RATE_HZ, RATE_HZ, quality="MQ")
+    # A wooden body has many resonances, and they stay put while the pitch moves.
+    spread_db = 6 if kind in ("bowed", "plucked") else rng.uniform(0, 4)
+    body = effects.tone_colour(rng, len(samples) // 2 + 1, spread_db, knots=60)
+    return effects.filtered(samples, body)
+
+
+def _line_behind(rng: Generator, sung_hz: Floats) -> Floats:
+    """The sung line with its rests held over, late, smoother and slightly out of tune."""
+    count = len(sung_hz)
+    voiced = np.flatnonzero(sung_hz > 0)
+    if not len(voiced):
+        return np.full(count, effects.log_uniform(rng, 130, 500))
+    octaves = np.interp(np.arange(count), voiced, np.log2(sung_hz[voiced]))
+    lag = effects.log_uniform(rng, 6, 70) * np.exp(0.3 * effects.wander(rng, count, 4))
+    late = np.interp(np.arange(count) - lag, np.arange(count), octaves)
+    smooth = ndimage.gaussian_filter1d(late, rng.uniform(0.7, 3))
+    result: Floats = 2 ** (smooth + 0.008 * effects.wander(rng, count, 6))
+    return result
+
+
+def _per_sample(frames: Floats) -> Floats:
+    steps = np.arange(2 * LABEL_HOP, dtype=np.float32) / (2 * LABEL_HOP)
+    frames = frames.astype(np.float32)
+    return (frames[:, None] + np.diff(frames, append=frames[-1])[:, None] * steps).ravel()
+
+
+def _dynamics(rng: Generator, count: int) -> Floats:
+    """Swells, changes of bow, and now and then a rest."""
+    gains = np.exp(rng.uniform(0.1, 0.5) * effects.wander(rng, count, rng.uniform(3, 14)))
+    for start in rng.integers(count, size=rng.integers(7)):
+        gains[start : start + 4] *= rng.uniform(0.1, 0.6)
+    if rng.random() < 0.3:
+        start = rng.integers(count)
+        gains[start : start + rng.integers(10, 90)] = 0
+    result: Floats = ndimage.gaussian_filter1d(gains, 1.5)
+    return result
+
+
+def _replayed(rng: Generator, tones: list[Tone], cycles: Floats) -> Floats:
+    """A real instrument, read at whatever speed gives it the wanted pitch."""
+
+    def attempt() -> tuple[float, Tone, float]:
+        tone = effects.pick(rng, tones)
+        first = rng.uniform(0, max(tone.cycles[-1] - cycles[-1], 0))
+        frames = np.ptp(np.searchsorted(tone.cycles, [first, first + cycles[-1]])) + 1
+        return abs(np.log(frames * 2 * LABEL_HOP / len(cycles))), tone, first
+
+    _, tone, first = min((attempt() for _ in range(5)), key=lambda each: each[0])
+    positions = np.interp(first + cycles, tone.cycles, np.arange(len(tone.cycles))) * 2 * LABEL_HOP
+    whole = positions.astype(int)
+    left, right = (tone.samples.take(whole + step, mode="clip") for step in (0, 1))
+    result: Floats = left + (positions - whole) * (right - left)
+    return result
+
+
+def _waveform(rng: Generator, cycles: Floats, f0_hz: Floats, slope: float) -> Floats:
+    """Harmonics that fall by `slope`, with the notches of one bowing or plucking point."""
+    numbers = np.arange(1, max(int(12_000 / f0_hz.max()), 2))
+    notches = 0.25 + np.abs(np.sin(np.pi * numbers * rng.uniform(0.05, 0.25)))
+    spectrum = numbers**-slope * notches * np.exp(2j * np.pi * rng.random(len(numbers)))
+    table = fft.irfft(np.r_[0, spectrum], _TABLE).astype(np.float32)
+    result: Floats = (table / table.std())[(cycles * _TABLE).astype(int) % _TABLE]
+    return result
+
+
+def _bowed(rng: Generator, cycles: Floats, f0_hz: Floats) -> Floats:
+    hiss = effects.noise(rng, len(cycles)) * effects.log_uniform(rng, 0.003, 0.06)
+    return _waveform(rng, cycles, f0_hz, rng.uniform(0.9, 1.9)) + hiss
+
+
+def _plucked(rng: Generator, cycles: Floats, f0_hz: Floats) -> Floats:
+    gaps = effects.log_uniform(rng, 0.13, 0.7) * rng.choice([0.5, 1, 1, 2], 80)
+    plucks_s = np.r_[0, np.cumsum(gaps)] - rng.uniform(0, 0.5)
+    times_s = np.arange(len(cycles)) / _FINE_RATE_HZ
+    latest = np.searchsorted(plucks_s, times_s, side="right") - 1
+    age_s = (times_s - plucks_s[latest]).astype(np.float32)
+    ring_s = effects.log_uniform(rng, 0.15, 1.2)
+    bright = _waveform(rng, cycles, f0_hz, rng.uniform(0.5, 1.2)) * np.exp(-4 * age_s / ring_s)
+    dull = _waveform(rng, cycles, f0_hz, rng.uniform(1.4, 2.5)) * np.exp(-age_s / ring_s)
+    click = effects.noise(rng, len(cycles)) * np.exp(-np.minimum(age_s, 0.1) / 0.004) * rng.random()
+    result: Floats = (bright + dull + click) * np.exp(rng.normal(0, 0.35, len(plucks_s)))[latest]
+    return result

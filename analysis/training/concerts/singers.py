@@ -1,0 +1,44 @@
+"""Turning a few recorded voices into many."""
+
+import numpy as np
+import soxr
+from numpy.random import Generator
+
+from analysis.audio import ANALYSIS_RATE_HZ as RATE_HZ
+from analysis.training.concerts import effects
+from analysis.training.concerts.parts import Voice
+from analysis.training.concerts.pitch_labels import LABEL_HOP, sample_pitch
+
+
+def sing(rng: Generator, voice: Voice, length: int, *, reach: float, gamakas: bool) -> Voice:
+    """A random stretch, moved by up to `reach` semitones, its formants moving less than that."""
+    semitones = rng.uniform(-reach, reach)
+    speed = 2 ** (semitones / 12)
+    needed = int(length * speed) + 1
+    for _ in range(3):
+        start = int(rng.integers(max(len(voice.samples) - needed, 1)))
+        labelled = (start + np.arange(0, length, LABEL_HOP) * speed) / LABEL_HOP
+        f0_hz = sample_pitch(voice.f0_hz, labelled) * speed * (labelled < len(voice.f0_hz))
+        if np.mean(f0_hz > 0) > 0.25:
+            break
+    samples = effects.played_at(voice.samples[start : start + needed], speed, length)
+    if abs(semitones) > 3:
+        samples = effects.with_formants_scaled(samples, 2 ** (rng.uniform(-2, 2) / 12) / speed)
+    sung = Voice(samples, f0_hz)
+    return _with_gamakas(rng, sung) if gamakas else sung
+
+
+def _with_gamakas(rng: Generator, voice: Voice) -> Voice:
+    """Swing the pitch by up to three semitones, a few times a second, by varying the speed."""
+    count = len(voice.f0_hz)
+    seconds = count * LABEL_HOP / RATE_HZ
+    swings_hz = rng.uniform(2, 6.5) * np.exp(0.25 * effects.wander(rng, count, 2 * seconds))
+    depth = np.clip(0.6 + effects.wander(rng, count, 2 * seconds), 0, 1.5) * rng.uniform(0.4, 1.4)
+    speeds = 2 ** (depth * np.sin(2 * np.pi * np.cumsum(swings_hz) * LABEL_HOP / RATE_HZ) / 12)
+    read = np.cumsum(speeds) - speeds / 2 - speeds[0] / 2
+    positions = np.interp(np.arange(len(voice.samples)) / LABEL_HOP, np.arange(count), read)
+    fine = soxr.resample(voice.samples, RATE_HZ, 4 * RATE_HZ, quality="MQ")
+    samples = fine.take(np.rint(positions * 4 * LABEL_HOP).astype(int), mode="clip")
+    inside = positions < count - 1
+    f0_hz = sample_pitch(voice.f0_hz, read) * speeds * (read < count - 1)
+    return Voice(samples * inside, f0_hz)

@@ -1,0 +1,99 @@
+"""The default network of separation, pitch and onsets; --data fine-tunes it on your own stems."""
+
+import pickle
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.random import Generator
+
+from analysis.networks.concert import ConcertNetwork, ConcertSettings
+from analysis.networks.concert_features import describe
+from analysis.networks.concert_pass import has_fast_bfloat16, load_network
+from analysis.networks.weights import shipped, write_weights
+from analysis.training.concerts.mixer import Scene, mix_scene
+from analysis.training.concerts.objective import losses_of, targets_of
+from analysis.training.concerts.own_stems import load_multitracks, own_scene
+from analysis.training.concerts.parts import Parts, load_parts
+from analysis.training.concerts.validation import Validation
+from analysis.training.corpus import Corpus, Split, corpus_root
+from analysis.training.loop import Losses, best_device, fit
+from analysis.training.options import TrainingOptions
+
+MINUTES = 92
+FINE_TUNING_MINUTES = 20
+_BATCH = 4
+_SCENE_LENGTH = 35_840  # 2.24 s
+
+
+def train(options: TrainingOptions) -> None:
+    torch.manual_seed(options.seed)
+    torch.set_flush_denormal(True)
+    device = best_device()
+    network = ConcertNetwork(ConcertSettings()).to(device, memory_format=torch.channels_last)
+    sources, validate = _material(options, device)
+    if options.data:
+        network.load_state_dict(load_network(shipped("concert")).state_dict())
+    reduced = torch.cuda.is_bf16_supported() if device.type == "cuda" else has_fast_bfloat16()
+
+    def losses_at(step: int) -> Losses:
+        rng = np.random.default_rng([options.seed, step])
+        scenes = [sources[index % len(sources)](rng) for index in range(_BATCH)]
+        mixtures = torch.from_numpy(np.stack([scene.mixture for scene in scenes])).to(device)
+        features = describe(mixtures)
+        with torch.autocast(device.type, torch.bfloat16, enabled=reduced):
+            heads = network(features)
+        return losses_of(heads, targets_of(scenes, device))
+
+    fit(
+        network,
+        losses_at,
+        lambda: validate(network),
+        checkpoint=options.checkpoints / ("concert-own.pt" if options.data else "concert.pt"),
+        minutes=options.minutes or (FINE_TUNING_MINUTES if options.data else MINUTES),
+        learning_rate=0.0005 if options.data else 0.004,
+    )
+    save_network(network, options.out)
+
+
+def save_network(network: ConcertNetwork, path: Path) -> None:
+    arrays = {
+        name: (tensor.half() if tensor.ndim > 1 else tensor).cpu().numpy()
+        for name, tensor in network.state_dict().items()
+    }
+    write_weights(path, arrays, asdict(network.settings))
+
+
+def _material(
+    options: TrainingOptions, device: torch.device
+) -> tuple[list[Callable[[Generator], Scene]], Callable[[ConcertNetwork], dict[str, float]]]:
+    """Sources of scenes, which take turns, and the validation.
+
+    Where the corpus is present it joins a user's stems, so that the network forgets nothing.
+    """
+    sources: list[Callable[[Generator], Scene]] = []
+    if options.data:
+        multitracks = load_multitracks(options.data)
+        sources.append(lambda rng: own_scene(rng, multitracks, _SCENE_LENGTH))
+        if not corpus_root().is_dir():
+            print("There is no corpus, so there will be no validation scores.")
+            return sources, lambda network: {}
+    parts = _cached_parts(options.checkpoints, "train")
+    sources.append(lambda rng: mix_scene(rng, parts, _SCENE_LENGTH))
+    return sources, Validation(_cached_parts(options.checkpoints, "valid"), device).scores
+
+
+def _cached_parts(folder: Path, split: Split) -> Parts:
+    """Decoding takes minutes, which a resumed run need not spend again."""
+    path = folder / f"parts-{split}.pickle"
+    if not path.exists():
+        corpus = Corpus.find()
+        print(f"Decoding the {split} split of {corpus.root} ...", flush=True)
+        folder.mkdir(parents=True, exist_ok=True)
+        path.with_suffix(".partial").write_bytes(pickle.dumps(load_parts(corpus, split)))
+        path.with_suffix(".partial").replace(path)
+    with path.open("rb") as file:
+        parts: Parts = pickle.load(file)
+    return parts

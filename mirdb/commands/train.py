@@ -1,0 +1,52 @@
+"""Train one of the shipped models again from the corpus, or fine-tune it."""
+
+import argparse
+import importlib
+import pkgutil
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.training import recipes
+from analysis.training.options import TrainingOptions
+
+MODELS = sorted(each.name.replace("_", "-") for each in pkgutil.iter_modules(recipes.__path__))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", choices=MODELS, help=", ".join(MODELS))
+    parser.add_argument(
+        "--out", type=Path, help="the weights file to write (default: in the checkpoints folder)"
+    )
+    parser.add_argument(
+        "--checkpoints",
+        type=Path,
+        default=Path("checkpoints"),
+        help="where a run keeps the state that it resumes from (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--minutes", type=float, help="the whole run's length, resumptions included"
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--data", type=Path, help="a folder of your own stems, to fine-tune concert"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.minutes is not None and not 0 < arguments.minutes < float("inf"):
+        raise InputError(f"--minutes is {arguments.minutes:g}. Give a number above 0.")
+    if arguments.data and arguments.model != "concert":
+        raise InputError(f"{arguments.model} learns from the corpus alone. Leave out --data.")
+    recipe = importlib.import_module(f"{recipes.__name__}.{arguments.model.replace('-', '_')}")
+    out = arguments.out or arguments.checkpoints / f"{arguments.model}.safetensors"
+    try:
+        recipe.train(
+            TrainingOptions(
+                out, arguments.checkpoints, arguments.minutes, arguments.seed, arguments.data
+            )
+        )
+    except KeyboardInterrupt:
+        print("\nStopped. The same command goes on from the last checkpoint.")
+        return 130
+    print(f"Wrote {out}. To use it, set MIRDB_WEIGHTS to its folder.")
+    return 0

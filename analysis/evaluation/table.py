@@ -19,6 +19,16 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
 
+    @classmethod
+    def of_columns(cls, title: str, columns: dict[str, dict[str, float]], form: str) -> "Table":
+        """One row per method, from each column's figures by method."""
+        methods = dict.fromkeys(method for column in columns.values() for method in column)
+        rows = (
+            (name, *(form.format(each[name]) if name in each else "" for each in columns.values()))
+            for name in methods
+        )
+        return cls(title, ("method", *columns), tuple(rows))
+
     def markdown(self) -> str:
         lines = (self.columns, ("---",) * len(self.columns), *self.rows)
         return f"### {self.title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import django
+from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.db import OperationalError, connection
@@ -20,7 +21,8 @@ def open_archive() -> None:
     """Set Django up, and create or upgrade the database."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mirdb.settings")
     try:
-        django.setup()
+        if not apps.ready:
+            django.setup()
         with _alone():
             executor = MigrationExecutor(connection)
             if executor.migration_plan(executor.loader.graph.leaf_nodes()):
@@ -43,7 +45,8 @@ def _alone() -> Iterator[None]:
         try:
             yield
         finally:
-            connection.close()
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
     else:
         with (settings.DATA_DIR / "migration.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)

@@ -45,9 +45,9 @@ def run(arguments: Namespace) -> int:
         supervisor.reach_broker()
         web = python("-m", "gunicorn", f"--bind=fd://{listener.fileno()}", *GUNICORN)
         supervisor.add(Child("web server", web, keep_open=[listener.fileno()]))
-        # One worker never takes a long recording, so a short one does not wait for a concert.
+        # A worker for each queue, so that a song does not wait for a concert.
         supervisor.add(WorkerChild(SHORT))
-        supervisor.add(WorkerChild(LONG, SHORT))
+        supervisor.add(WorkerChild(LONG))
         add_demo_once(wanted=not arguments.no_demo)
         while not (supervisor.stopping or _answers(host, port)):
             supervisor.tick()

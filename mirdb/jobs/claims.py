@@ -20,7 +20,7 @@ from mirdb.jobs.queue import waiting
 
 logger = logging.getLogger(__name__)
 
-HEARTBEAT_S = 10
+HEARTBEAT_S = 5
 
 
 @dataclass(frozen=True)

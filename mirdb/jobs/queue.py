@@ -47,8 +47,9 @@ def worker_count() -> int | None:
     """How many workers listen, or None when the broker does not answer."""
     try:
         with broker.connect() as connection:
-            # Every worker takes short work. `all` leaves out those whose registration has lapsed.
-            return len(Worker.all(queue=queues(connection)[SHORT], serializer=JSONSerializer))
+            lines = queues(connection).values()
+            # Unlike `count`, `all` leaves out a worker whose registration has lapsed.
+            return len({worker.name for line in lines for worker in Worker.all(queue=line)})
     except RedisError:
         return None
 
@@ -81,7 +82,7 @@ def send(rows: Iterable[Work], connection: Redis) -> int:
         line = LONG if _is_long(row) else SHORT
         queue, moment = lines[line], f"{row.queued_at:%Y%m%d%H%M%S%f}"
         job_id = f"{queue.name}-{row._meta.model_name}-{row.pk}-{moment}"
-        if connection.lpos(queue.key, job_id) is None:
+        if connection.lpos(queue.key, job_id) is None and not connection.exists(taken_key(job_id)):
             queue.enqueue_call(
                 "mirdb.jobs.work.perform",
                 args=[row._meta.label, row.pk],
@@ -92,6 +93,11 @@ def send(rows: Iterable[Work], connection: Redis) -> int:
             )
             sent += 1
     return sent
+
+
+def taken_key(job_id: str) -> str:
+    """Set by a worker between taking a message off its queue and claiming the row."""
+    return f"{job_id}:taken"
 
 
 def _is_long(row: Work) -> bool:

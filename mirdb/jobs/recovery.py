@@ -20,7 +20,7 @@ from mirdb.jobs.models import Task
 logger = logging.getLogger(__name__)
 
 MOST_TRIES = 3
-LONGEST_SILENCE = timedelta(seconds=6 * HEARTBEAT_S)
+LONGEST_SILENCE = timedelta(seconds=8 * HEARTBEAT_S)
 OLDEST_SWEPT = 500  # later ones have their turn as these are done
 MODELS = (Recording, Task)
 

@@ -91,10 +91,6 @@ class WorkerChild(Child):
     def died(self) -> None:
         recovery.release_worker(self.name, "The worker died")
 
-    def stop(self) -> None:
-        super().stop()
-        recovery.hand_back(self.name)
-
 
 class EmbeddedBroker(Child):
     """Of all the supervisors of one archive, the one that holds the lock runs its broker."""
@@ -128,10 +124,7 @@ class Supervisor:
 
     def __exit__(self, *_: object) -> None:
         for child in reversed(self.children):
-            try:
-                child.stop()
-            except DatabaseError as error:
-                logger.warning("The %s's work was not handed back: %s", child.title, error)
+            child.stop()
 
     def add(self, child: Child) -> None:
         self.children.append(child)

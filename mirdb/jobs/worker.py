@@ -17,7 +17,7 @@ from analysis.traces import Traces
 from mirdb.catalog.assets import RECIPES
 from mirdb.jobs import broker, recovery
 from mirdb.jobs.lifetime import end_with_parent
-from mirdb.jobs.queue import queues
+from mirdb.jobs.queue import queues, taken_key
 
 logger = logging.getLogger(__name__)
 
@@ -28,14 +28,19 @@ REGISTRATION_S = 45
 class ArchiveWorker(Worker):
     """Its name is the key with which it claims rows."""
 
+    told_to_stop = False
     _loaded = False
 
     def execute_job(self, job: Job, queue: Queue) -> None:
-        if not self._loaded:
-            self._loaded = True
-            _load_code_and_networks()
-        connections.close_all()  # a forked child must not share them
-        super().execute_job(job, queue)
+        self.connection.set(taken_key(job.id), self.name, ex=REGISTRATION_S)
+        try:
+            if not self._loaded:
+                self._loaded = True
+                _load_code_and_networks()
+            connections.close_all()  # a forked child must not share them
+            super().execute_job(job, queue)
+        finally:
+            self.connection.delete(taken_key(job.id))
         recovery.release_worker(UUID(self.name), "The analysis crashed, hung or ran out of memory")
         connections.close_all()
 
@@ -47,6 +52,7 @@ class ArchiveWorker(Worker):
         """Stop at once. Each finished analysis is committed, and the next worker goes on."""
         if self.horse_pid:
             self.kill_horse()
+        self.told_to_stop = True
         raise SystemExit(0)
 
 
@@ -61,7 +67,11 @@ def work(name: UUID, lines: list[str]) -> None:
         serializer=JSONSerializer,
         worker_ttl=REGISTRATION_S,
     )
-    worker.work(logging_level="WARNING")
+    try:
+        worker.work(logging_level="WARNING")
+    finally:
+        if worker.told_to_stop:
+            recovery.hand_back(name)
 
 
 def _load_code_and_networks() -> None:

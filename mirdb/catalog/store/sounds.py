@@ -28,7 +28,12 @@ def encode(sound: Audio, gain: float, file: IO[bytes]) -> str:
     if sound.channels <= len(FLAC_LAYOUTS):
         form, codec, layout, options = "flac", "flac", FLAC_LAYOUTS[sound.channels - 1], {}
     else:
-        form, codec, layout, options = "wav", "pcm_s16le", f"{sound.channels}c", {"rf64": "auto"}
+        form, codec, layout, options = (
+            "wav",
+            "pcm_s16le",
+            f"{sound.channels} channels",
+            {"rf64": "auto"},
+        )
     with av.open(file, "w", format=form, options=options) as container:
         stream = container.add_stream(codec, rate=sound.rate_hz, layout=layout, format="s16")
         assert isinstance(stream, av.AudioStream)

@@ -1,0 +1,74 @@
+import os
+
+import numpy as np
+import pytest
+
+from mirdb.catalog.models import NeuronRecording, Recording, Track
+from mirdb.cli import main
+from mirdb.demo.neurons import simulate, write_neurons
+from tests.factories import wav_bytes
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (folder := tmp_path / "concerts").mkdir()
+    return folder
+
+
+def put(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path
+
+
+def run(*words):
+    return main(["import", *map(str, words)])
+
+
+def test_a_folder_gives_its_recordings_and_passes_over_the_rest(folder, capsys):
+    put(folder / "day 1/song.wav", wav_bytes())
+    put(folder / "day 2/song.wav", wav_bytes())
+    put(folder / "day 2/no extension", wav_bytes())
+    put(folder / "day 2/._song.wav", b"\0\5\26\7")
+    put(folder / "cover.jpg", b"\xff\xd8\xff\xe0\0\x10JFIF\0")
+    put(folder / "notes.txt", b"Recorded in 1974.\n")
+    write_neurons(folder / "cells.csv", rois=2, frames=300)
+    (folder / "day 1/again").symlink_to(folder)
+
+    assert run(folder, "--collection", "Season", "--publish") == 0
+    assert capsys.readouterr().out.count("[6/6]") == 1
+    assert (Track.objects.count(), NeuronRecording.objects.count()) == (3, 1)
+    assert Recording.objects.filter(published=True, collections__name="Season").count() == 4
+    assert run(folder) == 0
+    assert "4 already there, 2 passed over." in capsys.readouterr().out
+
+
+def test_a_bad_file_is_named_and_the_others_are_imported(folder, capsys):
+    put(folder / "a.mp3", b"<html>Not found</html>")
+    put(folder / "b.wav", wav_bytes())
+    assert run(folder, folder / "missing.wav") == 1
+    first, second = capsys.readouterr().err.splitlines()
+    assert f"{folder}/a.mp3: " in first and "missing.wav: it cannot be opened" in second
+    assert [(track.title, track.published) for track in Track.objects.all()] == [("b", False)]
+
+
+def test_a_name_that_is_not_utf_8_gives_a_readable_title(folder):
+    put(folder / os.fsdecode("Café müller.wav".encode("cp1252")), wav_bytes())
+    assert run(folder) == 0
+    assert Track.objects.get().title == "Café müller"
+
+
+def test_a_suite2p_folder_is_one_recording_however_it_is_named(folder, capsys):
+    (plane := folder / "mouse 7/suite2p/plane0").mkdir(parents=True)
+    np.save(plane / "F.npy", 1000 * (1 + simulate(3, 600)[0]))
+    np.save(plane / "Fneu.npy", np.full((3, 600), 200.0))
+    np.save(plane / "iscell.npy", np.array([[1, 0.9], [0, 0.1], [1, 0.8]]))
+    assert run(folder) == 1
+    assert "--frame-rate" in capsys.readouterr().err
+
+    assert run(folder, plane / "F.npy", "--frame-rate", 30) == 0
+    recording = NeuronRecording.objects.get()
+    assert (recording.title, recording.duration_s) == ("mouse 7 suite2p plane0", 20)
+    assert [roi.accepted for roi in recording.rois.all()] == [True, False, True]

@@ -1,1 +1,1 @@
-"""Curators' routes."""
+"""The curators' routes. Their pages make every change through these."""

@@ -1,0 +1,55 @@
+"""Everything that a curator can change, by name. A new field is one class and one line here."""
+
+from mirdb.catalog.models import Kind
+from mirdb.review.fields.archive import Model, Private, Talas
+from mirdb.review.fields.base import Field
+from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
+from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
+
+
+def _by_name(*fields: Field) -> dict[str, Field]:
+    return {field.name: field for field in fields}
+
+
+_SHARED = (
+    Text("title", "Title"),
+    Text("description", "Description"),
+    Collections("collections", "Collections"),
+    Flag("synthetic", "Synthetic"),
+    Flag("published", "Published"),
+    Flag("rejected", "Rejected"),
+    Bin("deleted", "In the bin"),
+)
+
+RECORDING_FIELDS: dict[str, dict[str, Field]] = {
+    Kind.TRACK: _by_name(
+        *_SHARED,
+        Text("artist", "Artist"),
+        Text("album", "Album"),
+        Text("tradition", "Tradition"),
+        Text("raga", "Rāga"),
+        Text("tala", "Tāla"),
+        Corrected("gender", "Gender"),
+        Corrected("nasality", "Nasality"),
+        Corrected("tonic_hz", "Tonic (Hz)"),
+        Corrected("sama_s", "Sama (s)"),
+        Corrected("tempo_factor", "Tempo factor"),
+        Onsets("onsets", "Onsets"),
+    ),
+    Kind.NEURONS: _by_name(
+        *_SHARED,
+        Text("species", "Species"),
+        Text("area", "Area"),
+        Text("indicator", "Indicator"),
+        Verdicts("rois", "ROIs"),
+    ),
+}
+
+ARCHIVE_FIELDS = _by_name(
+    Private("private", "Private archive"),
+    Model("gender_model", "Gender model"),
+    Model("nasality_model", "Nasality model"),
+    Talas("talas", "Tālas"),
+)
+
+FIELDS = RECORDING_FIELDS[Kind.TRACK] | RECORDING_FIELDS[Kind.NEURONS] | ARCHIVE_FIELDS

@@ -1,0 +1,72 @@
+"""Settings of the whole archive. Their subject is None."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+
+from analysis.errors import InputError
+from mirdb.catalog import corrections
+from mirdb.catalog.models import Archive, Refit, TalaDefinition
+from mirdb.review import refits, talas
+from mirdb.review.fields.base import Field, truth
+
+
+class Private(Field):
+    def step(self, subject: None, given: Any) -> tuple[Any, Any]:
+        private = truth(self.name, given)
+        if settings.MIRDB_PRIVATE and not private:
+            raise InputError("MIRDB_PRIVATE keeps this archive private. Ask whoever runs it.")
+        return Archive.is_private(), private
+
+    def write(self, subject: None, value: Any, user: User | None) -> None:
+        Archive.objects.update(private=value)
+
+
+class Model(Field):
+    """The id of the refit that a tag is given by, or None for the shipped model."""
+
+    @property
+    def tag(self) -> str:
+        return self.name.removesuffix("_model")
+
+    def step(self, subject: None, given: Any) -> tuple[Any, Any]:
+        own = Refit.objects.filter(analysis=self.tag)
+        old = own.filter(adopted=True).values_list("pk", flat=True).first()
+        if given not in (None, old):
+            refit = own.filter(pk=given).first()
+            if refit is None or not refits.is_usable(refit):
+                raise InputError(f"Refit {given} does not fit today's {self.tag} model. Refit it.")
+        return old, given
+
+    def write(self, subject: None, value: Any, user: User | None) -> None:
+        if value is None:
+            corrections.roll_back(self.tag)
+        else:
+            corrections.adopt(Refit.objects.get(pk=value))
+
+    def show(self, value: Any) -> str:
+        return "the shipped model" if value is None else f"refit {value}"
+
+
+class Talas(Field):
+    """Given as {name: definition}, where None removes the curators' tāla of that name."""
+
+    def step(self, subject: None, given: Mapping[str, Any]) -> tuple[Any, Any]:
+        now = talas.definitions()
+        asked = {name: value and talas.cleaned(value) for name, value in given.items()}
+        talas.require_distinct(value for value in (now | asked).values() if value)
+        new = {name: value for name, value in asked.items() if value != now.get(name)}
+        return {name: now.get(name) for name in new}, new
+
+    def write(self, subject: None, value: Any, user: User | None) -> None:
+        for name, definition in value.items():
+            if definition:
+                TalaDefinition.objects.update_or_create(name=name, defaults=definition)
+            else:
+                TalaDefinition.objects.filter(name=name).delete()
+        corrections.talas_changed()
+
+    def show(self, value: Any) -> str:
+        return "; ".join(talas.outline(each) for each in value.values() if each) or "none"

@@ -1,0 +1,58 @@
+"""What every editable field can do."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.auth.models import User
+
+from analysis.errors import InputError
+
+YES = {"true", "yes", "y", "1", "x", "on", "wahr", "vrai", "ja", "oui", "✓"}
+NO = {"false", "no", "n", "0", "off", "falsch", "faux", "nein", "non"}
+
+
+@dataclass(frozen=True)
+class Field(ABC):
+    """Something a curator can change. Its values are JSON, and are what the audit trail keeps.
+
+    The subject is a recording, or None for a setting of the whole archive.
+    """
+
+    name: str
+    label: str
+
+    @abstractmethod
+    def step(self, subject: Any, given: Any) -> tuple[Any, Any]:
+        """The value now and the value asked for, equal if nothing would change.
+
+        It writes nothing, and raises InputError for a value that does not fit.
+        """
+
+    @abstractmethod
+    def write(self, subject: Any, value: Any, user: User | None) -> None:
+        """Store a value that `step` gave, and queue whatever depends on it."""
+
+    def holds(self, subject: Any, value: Any) -> bool:
+        """Whether a value that was once written is still in force."""
+        old, new = self.step(subject, value)
+        return bool(old == new)
+
+    def overlaps(self, one: Any, other: Any) -> bool:
+        """Whether writing one value loses the other."""
+        return True
+
+    def show(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, float):
+            return f"{value:g}"
+        return "none" if value in (None, "") else str(value)
+
+
+def truth(name: str, given: Any) -> bool:
+    """A boolean, from JSON or as people write one in a form or a sheet."""
+    word = str(given).strip().casefold()
+    if word not in YES | NO:
+        raise InputError(f"{name} cannot be {given!r}. Choose from: true, false.")
+    return word in YES

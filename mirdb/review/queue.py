@@ -1,0 +1,93 @@
+"""The tracks that wait for a curator's ear, and the passages that decide their tags."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+
+from mirdb.catalog.models import Run, Status, Track, VoiceSegment
+from mirdb.catalog.results import default_runs
+
+SCOPES = {
+    "new": Q(published=False, rejected=False),
+    "unconfirmed": Q(rejected=False, confidence__isnull=False)
+    & (Q(gender_review="") | Q(nasality_review="")),
+    "rejected": Q(rejected=True),
+}
+CLIP_S = 8.0
+TYPICAL_FROM_S = 1.5  # a shorter segment is too little to judge a voice by
+
+
+@dataclass(frozen=True)
+class Clip:
+    label: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class Heard:
+    """What the machine made of one field, whatever a curator has said since."""
+
+    value: Any
+    confidence: float | None
+    reason: str  # why there is no value
+    clips: list[Clip]
+    runners_up: list[float]
+
+
+def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Track]:
+    """Analysed tracks, the least certain first. One with no tag at all is the least certain."""
+    tracks = Track.objects.kept().filter(SCOPES[scope])
+    if collection is not None:
+        tracks = tracks.filter(collections=collection)
+    # A correction queues a track again, which must not take it from under the curator's hands.
+    analysed = Q(status__in=(Status.DONE, Status.FAILED)) | Q(finished_at__isnull=False)
+    return (
+        tracks.filter(analysed)
+        .order_by(F("confidence").asc(nulls_first=True), "id")
+        .prefetch_related("collections")
+    )
+
+
+def evidence(track: Track) -> dict[str, Heard]:
+    runs = default_runs(track)
+    opening = Clip("The opening", 0.0, min(track.duration_s, 2 * CLIP_S))
+    voice = _voice_clips(list(track.voice_segments.all())) or [opening]
+    return {
+        "gender": _heard(runs.get("gender"), "label", voice),
+        "nasality": _heard(runs.get("nasality"), "label", _nasality_clips(runs.get("nasality"))),
+        "tonic_hz": _heard(runs.get("tonic"), "tonic_hz", []),
+    }
+
+
+def _heard(run: Run | None, key: str, clips: list[Clip]) -> Heard:
+    summary = run.summary if run else {}
+    reason = run.reason if run else "It has not been analysed."
+    runners_up = summary.get("runners_up_hz", [])
+    return Heard(summary.get(key), summary.get("confidence"), reason, clips, runners_up)
+
+
+def _voice_clips(segments: list[VoiceSegment]) -> list[Clip]:
+    """A typical segment, then the two that pull the tag furthest each way."""
+    long = [each for each in segments if each.end_s - each.start_s >= TYPICAL_FROM_S]
+    ranked = sorted(long or segments, key=lambda each: each.female_probability)
+    if not ranked:
+        return []
+    chosen: dict[VoiceSegment, str] = {ranked[len(ranked) // 2]: "Typical voice"}
+    chosen.setdefault(ranked[-1], "Most female")
+    chosen.setdefault(ranked[0], "Most male")
+    return [
+        Clip(label, each.start_s, min(each.end_s, each.start_s + CLIP_S))
+        for each, label in chosen.items()
+    ]
+
+
+def _nasality_clips(run: Run | None) -> list[Clip]:
+    if run is None or run.status != Run.Status.DONE:
+        return []
+    return [
+        Clip(label, passage.start_s, passage.end_s)
+        for field, label in (("most_nasal", "Most nasal"), ("least_nasal", "Least nasal"))
+        for passage in run.value(field)[:1]
+    ]

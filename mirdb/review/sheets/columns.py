@@ -1,0 +1,104 @@
+"""What the headings and the cells of a metadata sheet mean."""
+
+import re
+import unicodedata
+from typing import Any
+
+CLEAR = "[clear]"
+
+# The headings that people give each column, folded, the surest first.
+KEYS = {
+    "sha256": ("sha256",),
+    "file": (
+        *("file", "filename", "files", "filenames", "path", "paths", "filepath"),
+        *("audiofile", "audiopath", "audio"),
+    ),
+    "id": ("mirdbid", "id", "trackid", "recordingid"),
+}
+VALUES = {
+    "title": (
+        "title",
+        "tracktitle",
+        "songtitle",
+        "trackname",
+        "song",
+        "recording",
+        "piece",
+        "name",
+    ),
+    "description": ("description", "notes", "note", "comments", "comment", "remarks"),
+    "artist": ("artist", "artiste", "artists", "artistname", "singer", "vocalist", "performer"),
+    "album": ("album", "albumname", "concert", "release"),
+    "tradition": ("tradition",),
+    "raga": ("raga", "raaga", "raag", "rag", "ragam", "raagam"),
+    "tala": ("tala", "taala", "taal", "tal", "talam", "taalam", "thala", "thalam", "thaalam"),
+    "collections": ("collections", "collection"),
+    "gender": ("gender", "perceivedgender"),
+    "nasality": ("nasality",),
+    "tonic_hz": ("tonichz", "tonic", "tonicinhz", "sahz", "sa", "sruti", "shruti", "sruthi"),
+    "species": ("species",),
+    "area": ("area", "brainarea", "brainregion"),
+    "indicator": ("indicator",),
+    "synthetic": ("synthetic",),
+    "published": ("published", "publish"),
+    "rejected": ("rejected",),
+}
+# With a checksum, these mark a list that the archive itself exported.
+EXPORT_MARKS = {"revision": ("revision",)}
+HEADINGS = KEYS | VALUES | EXPORT_MARKS
+
+_NOTHING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "\\n"}
+_SPREADSHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|#NAME\?|#{3,}")
+_GUARDED_FORMULA = re.compile(r"(^|(?<=[;\t\r\n]))'(?=[\s\"']*[=+\-@＝＋－＠])")
+_WORDS = {
+    "gender": {
+        **dict.fromkeys(("f", "woman", "women"), "female"),
+        **dict.fromkeys(("m", "man", "men"), "male"),
+        "both": "mixed",
+    },
+    "nasality": dict.fromkeys(("non-nasal", "non nasal", "nonnasal", "not nasal"), "oral"),
+}
+
+
+def folded(heading: str) -> str:
+    """Rāga, RAGA* and " raga: " are one heading."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading.casefold())))
+
+
+def places(headings: list[str]) -> dict[str, int]:
+    """Where each column that means something stands."""
+    names = [folded(heading) for heading in headings]
+    return {
+        column: names.index(found)
+        for column, spellings in HEADINGS.items()
+        if (found := next((each for each in spellings if each in names), None))
+    }
+
+
+def text_of(cell: str) -> str:
+    """The cell's text, or "" where it only says that there is none."""
+    text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", cell)).strip()
+    return "" if text.casefold() in _NOTHING else _GUARDED_FORMULA.sub("", text)
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return bool(_SPREADSHEET_ERROR.fullmatch(text))
+
+
+def listed(text: str) -> list[str]:
+    return [each.strip() for each in re.split(r"[;|\n]", text) if each.strip()]
+
+
+def value_of(column: str, text: str) -> Any:
+    """The text as `review.changes` takes that field."""
+    if text.casefold() == CLEAR:
+        return [] if column == "collections" else None
+    if column == "description":
+        return "\n".join(text.splitlines())
+    if column == "collections":
+        return {"add": listed(text)}
+    text = " ".join(text.split())
+    if column == "tonic_hz":
+        # No tonic is above a thousand, so a comma can only be a decimal mark.
+        return text.casefold().removesuffix("hz").replace(",", ".").lstrip("'").strip()
+    return _WORDS.get(column, {}).get(text.casefold(), text)

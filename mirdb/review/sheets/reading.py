@@ -1,0 +1,117 @@
+"""A metadata sheet's rows, from CSV or Excel. It needs no database."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.io.cells import is_workbook, read_rows, sheet_names
+from analysis.io.traces import looks_like_traces
+from mirdb.review.sheets import columns
+
+HEADER_WITHIN_ROWS = 30
+MOST_ROWS = 100_000
+LARGEST_BYTES = 100_000_000
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # as a spreadsheet shows it
+    cells: dict[str, str]  # by column, without the empty ones
+    overflows: bool  # it has text beyond the last heading, so its cells may have shifted
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    headings: dict[str, str]  # the sheet's own word for each column that is used
+    ignored: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+    @property
+    def is_export(self) -> bool:
+        return {"sha256", "revision"} <= self.headings.keys()
+
+    def files(self, folder: Path) -> list[Path]:
+        """The file that each row describes, where it exists. Of several, that is the first."""
+        found = (existing_file(folder, each) for row in self.rows for each in file_names(row)[:1])
+        return list(dict.fromkeys(filter(None, found)))
+
+
+def file_names(row: Row) -> list[str]:
+    names = columns.listed(row.cells.get("file", "").replace("\\", "/"))
+    # A semicolon may also be part of one name, as in "Todi; live.mp3".
+    if len(names) > 1 and not all(Path(name).suffix for name in names):
+        return [row.cells["file"].replace("\\", "/")]
+    return names
+
+
+def existing_file(folder: Path, name: str) -> Path | None:
+    """The file at that path from the folder, or else of that name in the folder itself."""
+    try:
+        return next(filter(Path.is_file, (folder / name, folder / Path(name).name)), None)
+    except (OSError, ValueError):
+        return None
+
+
+def is_sheet(path: Path) -> bool:
+    """Whether a file is a table about recordings, and not sound or a table of traces."""
+    try:
+        return path.is_file() and looks_like_traces(path) and _table(path, path.name) is not None
+    except (InputError, OSError):
+        return False
+
+
+def read_sheet(path: Path, *, name: str | None = None) -> Sheet:
+    """Raises InputError, which names the file, the cause and the way out."""
+    name = name or path.name
+    if path.stat().st_size > LARGEST_BYTES:
+        raise InputError(f"{name}: it is over {LARGEST_BYTES // 10**6} MB. Split the sheet.")
+    if not (table := _table(path, name)):
+        raise InputError(
+            f"{name}: no row of headings was found. A sheet needs a column that names the "
+            f"recording (file, id or title) and one to set: {', '.join(columns.VALUES)}."
+        )
+    headings, body = table
+    places = columns.places(headings)
+    names = [columns.folded(heading) for heading in headings]
+    for place in places.values():
+        if names.count(names[place]) > 1:
+            raise InputError(f"{name}: two columns are headed {headings[place]}. Remove one.")
+
+    rows = []
+    for number, cells in body:
+        texts = [columns.text_of(cell) for cell in cells]
+        filled = {key: texts[at] for key, at in places.items() if at < len(texts) and texts[at]}
+        # Files that were joined end to end repeat their headings.
+        if filled and columns.places(cells) != places:
+            rows.append(Row(number, filled, overflows=any(texts[len(headings) :])))
+        if len(rows) > MOST_ROWS:
+            raise InputError(f"{name}: it has over {MOST_ROWS:,} rows. Split the sheet.")
+    if not rows:
+        raise InputError(f"{name}: there is nothing under the headings. Add a row per recording.")
+    ignored = (each for at, each in enumerate(headings) if each and at not in places.values())
+    used = {column: headings[place] for column, place in places.items()}
+    return Sheet(name, used, tuple(ignored), tuple(rows))
+
+
+def _table(path: Path, name: str) -> tuple[list[str], Iterator[tuple[int, list[str]]]] | None:
+    """The headings and the numbered rows below them, from the first sheet that has headings."""
+    for sheet in _sheets(path):
+        rows = enumerate(read_rows(path, name=name, sheet=sheet), start=1)
+        for _, cells in islice(rows, HEADER_WITHIN_ROWS):
+            found = columns.places(cells).keys()
+            key = next((each for each in (*columns.KEYS, "title") if each in found), None)
+            settable = (found & columns.VALUES.keys()) - {key}
+            # Tables of ROIs have an id and an area too.
+            if key and settable and (key in ("file", "sha256") or settable != {"area"}):
+                return cells, rows
+    return None
+
+
+def _sheets(path: Path) -> Iterator[str | None]:
+    # Reading the first also turns a damaged file into an InputError.
+    yield None
+    if is_workbook(path):
+        yield from sheet_names(path)[1:]

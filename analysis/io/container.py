@@ -39,6 +39,7 @@ _SIGNATURES = re.compile(
     rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|caff\x00|NIST_1A|#!AMR",
     re.DOTALL,
 )
+_STARTS = {"flac": rb"fLaC", "wav": rb"RIFF", "ogg": rb"OggS", "aac": rb"\xff[\xf0\xf1\xf8\xf9]"}
 _HEAD_BYTES = 2048
 
 
@@ -89,7 +90,7 @@ class _View:
 def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
     """The file's main audio stream. Errors call the file `name`."""
     with _open_file(path, name) as file:
-        head, tail = _ends(file)
+        tag_bytes, head, tail = _ends(file)
         _refuse_other_kinds(head, name)
         if (size := file.seek(0, os.SEEK_END)) > MAX_AUDIO_BYTES:
             raise InputError(
@@ -102,7 +103,9 @@ def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
             container = av.open(
                 _View(file, length.patches),
                 "r",
-                container_options={"format_whitelist": _FORMATS, "protocol_whitelist": "none"},
+                # FFmpeg takes whatever follows an ID3 tag with a large picture for MP3.
+                format=_evident_format(head) if tag_bytes else None,
+                container_options=_options(head),
                 metadata_errors="surrogateescape",
             )
         except (av.FFmpegError, ValueError) as error:
@@ -118,6 +121,18 @@ def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
             if not signed and not stream.codec_context.sample_rate:
                 raise _unreadable(name, head, signed=False)
             yield OpenAudio(container, stream, length, head, tail)
+
+
+def _options(head: bytes) -> dict[str, str]:
+    options = {"format_whitelist": _FORMATS, "protocol_whitelist": "none"}
+    if _evident_format(head) == "aac":
+        # Bare AAC needs no parser, and the parser's byte positions hide the damage that it skips.
+        options["fflags"] = "+noparse"
+    return options
+
+
+def _evident_format(head: bytes) -> str | None:
+    return next((name for name, start in _STARTS.items() if re.match(start, head)), None)
 
 
 def _open_file(path: Path, name: str) -> BinaryIO:
@@ -138,14 +153,16 @@ def _has_signature(file: BinaryIO) -> bool:
     return bool(_SIGNATURES.match(file.read(12)))
 
 
-def _ends(file: BinaryIO) -> tuple[bytes, bytes]:
+def _ends(file: BinaryIO) -> tuple[int, bytes, bytes]:
+    """The size of the ID3 tags in front, the bytes that follow them, and the last bytes."""
     file.seek(0)
     while (head := file.read(_HEAD_BYTES))[:4] in (b"ID3\x02", b"ID3\x03", b"ID3\x04"):
         size = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[9:5:-1]))
         file.seek(10 + size - len(head), os.SEEK_CUR)
+    tag_bytes = file.tell() - len(head)
     longest_ogg_page = 65_307
     file.seek(max(file.seek(0, os.SEEK_END) - longest_ogg_page, 0))
-    return head, file.read()
+    return tag_bytes, head, file.read()
 
 
 def _refuse_other_kinds(head: bytes, name: str) -> None:

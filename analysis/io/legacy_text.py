@@ -14,10 +14,10 @@ from itertools import pairwise
 from pathlib import PurePath
 
 _RARE = -9.0  # the log probability, per byte, of a character that the language hardly uses
-_WESTERN_PRIOR = 5.0
+_PRIORS = {"cp1252": 5.0, "cp1251": 2.0}  # how much commoner these are than the rest, as logs
 _ODD_NEIGHBOURS = -4.0
 # Text that a format declares to be Latin-1 is doubted only where no Western word would look so.
-_NOT_WESTERN = re.compile(r"[\x80-\x9f]|[\xa1-\xff]{3}")
+_NOT_WESTERN = re.compile(r"[\x80-\x9f]|[\xa1-\xff]{4}")
 
 
 def readable(text: str) -> str:
@@ -66,12 +66,12 @@ def _log_probability(text: str, code_page: str) -> float:
         # Western accents stand among plain letters; other scripts keep to themselves.
         total += _ODD_NEIGHBOURS * (mixed != (code_page == "cp1252"))
         total += _ODD_NEIGHBOURS * (first.islower() and second.isupper())
-    return total + _WESTERN_PRIOR * (code_page == "cp1252")
+    return total + _PRIORS.get(code_page, 0.0)
 
 
 def _alphabetic(commonest_first: str, letter: str) -> float:
     rank = commonest_first.find(letter.lower())
-    return _RARE if rank < 0 else -2.2 - 0.1 * rank - letter.isupper()
+    return _RARE if rank < 0 else -2.2 - 0.1 * rank - 0.5 * letter.isupper()
 
 
 def _ideographic(code_page: str, common: tuple[tuple[int, int, int], ...], letter: str) -> float:

@@ -57,6 +57,8 @@ def timeline(source: OpenAudio) -> Iterator[Sound | Gap]:
         except av.FFmpegError:
             clock.lose(packet)
             continue
+        if frames and source.format == "mp3":
+            frames[0].sample_rate = decoder.sample_rate  # a frame bears the rate of the one before
         if gap := clock.advance(packet, frames):
             yield gap
         for frame in frames:

@@ -13,14 +13,14 @@ import numpy as np
 
 from analysis.audio import Audio
 from analysis.io.legacy_text import readable_name
-from analysis.io.tables import TABLE_NAMES, Results, table_names, table_text
+from analysis.io.tables import TABLE_ANALYSES, Results, table_names, table_text
 from analysis.io.wav import wav_bytes
 from analysis.results.stems import STEM_NAMES
 
 FORMAT_VERSION = 1
 REPORT = "result.json"
 # All that a rerun may replace or remove. Whatever else is in the folder is the user's.
-_OURS = (*TABLE_NAMES, *(f"stems/{name}.wav" for name in (*STEM_NAMES, "casa")))
+_OURS = (*TABLE_ANALYSES, *(f"stems/{name}.wav" for name in (*STEM_NAMES, "casa")))
 
 
 def choose_folder(out: Path, source: Path) -> Path:

@@ -39,7 +39,7 @@ def inert(cell: Any) -> Any:
 
 def table_names(results: Results) -> list[str]:
     """The file names of the tables that these results fill."""
-    return [name for name, (analysis, _) in _TABLES.items() if results.get(analysis) is not None]
+    return [name for name, analysis in TABLE_ANALYSES.items() if results.get(analysis)]
 
 
 def table_text(name: str, results: Results) -> Iterator[str]:
@@ -132,4 +132,4 @@ _TABLES: dict[str, tuple[str, Callable[[Any, Results], Iterator[str]]]] = {
     "nasality.csv": ("nasality", _nasality),
     "spikes.csv": ("spikes", _spikes),
 }
-TABLE_NAMES = tuple(_TABLES)
+TABLE_ANALYSES = {name: analysis for name, (analysis, _) in _TABLES.items()}

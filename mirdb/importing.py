@@ -10,10 +10,12 @@ from analysis.errors import InputError
 from analysis.io.legacy_text import readable
 from analysis.io.traces import is_suite2p_folder, pack_suite2p
 from analysis.traces import ReadOptions
-from mirdb.catalog import editing
 from mirdb.catalog.folders import is_meant_as_recording, walk
 from mirdb.catalog.ingest import Ingested, ingest
 from mirdb.catalog.models import Collection, Recording
+from mirdb.review.changes import edit
+from mirdb.review.errors import Outdated, Refused
+from mirdb.review.sheets import Sheet, apply_sheet, is_sheet, plan_sheet, read_sheet
 
 ADDED, KNOWN, PASSED_OVER, REFUSED = "added", "already there", "passed over", "refused"
 
@@ -33,41 +35,48 @@ class Import:
         if len(self.collection) > Collection.LONGEST_NAME:
             raise InputError(f"A collection's name has {Collection.LONGEST_NAME} letters at most.")
 
-    @property
-    def added(self) -> int:
-        return self.counts[ADDED]
-
-    @property
-    def refused(self) -> int:
-        return self.counts[REFUSED]
-
     def run(self, paths: Sequence[Path]) -> Iterator[Line]:
-        """Go on past bad files, with a line for each file as it is dealt with."""
-        found = dict.fromkeys(
-            each for path in paths for each in (walk(path) if path.is_dir() else [path])
-        )
-        named = set(paths)
-        for number, path in enumerate(found, start=1):
-            verdict, detail = self._take(path, named=path in named)
+        """Go on past bad files, with a line for each as it is dealt with. Sheets come last."""
+        sheets: dict[Path, Sheet] = {}
+        named: dict[Path, bool] = {}  # every file, and whether it was asked for by name
+        for path in paths:
+            if path.is_dir():
+                named |= {each: named.get(each, False) for each in walk(path)}
+            elif is_sheet(path):
+                try:
+                    sheets[path] = read_sheet(path, name=_shown(path))
+                    named |= dict.fromkeys(sheets[path].files(path.parent), True)
+                except InputError as error:
+                    yield Line(str(error), is_error=True)
+            else:
+                named[path] = True
+        files = [path for path in named if path not in sheets]
+        for number, path in enumerate(files, start=1):
+            verdict, detail = self._take(path, named=named[path])
             self.counts[verdict] += 1
-            yield Line(f"[{number}/{len(found)}] {verdict}: {detail}", verdict == REFUSED)
+            yield Line(f"[{number}/{len(files)}] {verdict}: {detail}", verdict == REFUSED)
+        for path, sheet in sheets.items():
+            yield from _apply(sheet, path.parent)
 
     def summary(self) -> str:
         verdicts = (ADDED, KNOWN, PASSED_OVER, REFUSED)
         parts = [f"{self.counts[each]} {each}" for each in verdicts if self.counts[each]]
-        return f"{', '.join(parts)}." if parts else "There were no files to import."
+        return f"{', '.join(parts)}." if parts else "There were no recordings to add."
 
     def _take(self, path: Path, *, named: bool) -> tuple[str, str]:
-        shown = "/".join(map(readable, path.parts)).replace("//", "/")
+        shown = _shown(path)
+        if not named and is_sheet(path):
+            return PASSED_OVER, f"{shown} (a metadata sheet: name it to apply it)"
         try:
             result = self._ingest(path)
-        except (InputError, OSError) as error:
-            if isinstance(error, InputError) and not (named or is_meant_as_recording(path)):
+            self._place(result.recording)
+        except OSError as error:
+            return REFUSED, f"{shown}: {error.strerror or error}."
+        except (InputError, Refused, Outdated) as error:
+            if not (named or is_meant_as_recording(path)):
                 return PASSED_OVER, f"{shown} (not a recording)"
-            cause = error.strerror if isinstance(error, OSError) else error
-            return REFUSED, f"{shown}: {str(cause).removeprefix(f'{readable(path.name)}: ')}"
+            return REFUSED, f"{shown}: {str(error).removeprefix(f'{readable(path.name)}: ')}"
         recording = result.recording
-        self._place(recording)
         verdict = ADDED if result.created else KNOWN
         return verdict, f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording})"
 
@@ -85,8 +94,27 @@ class Import:
             return ingest(packed, name=f"{' '.join(parts)}.zip", reading_options=options)
 
     def _place(self, recording: Recording) -> None:
-        if self.collection and not recording.collections.filter(name=self.collection).exists():
-            collection, _ = Collection.objects.get_or_create(name=self.collection)
-            editing.edit(recording, collections=[*recording.collections.all(), collection])
-        if self.publish and not (recording.published or recording.rejected):
-            editing.edit(recording, published=True)
+        values: dict[str, object] = {}
+        if self.collection:
+            names = recording.collections.values_list("name", flat=True)
+            values["collections"] = list({*names, self.collection})
+        if self.publish and not recording.rejected:
+            values["published"] = True
+        if values:
+            edit(recording, values, user=None)
+
+
+def _apply(sheet: Sheet, folder: Path) -> Iterator[Line]:
+    plan = plan_sheet(sheet, folder)
+    yield from (Line(f"{sheet.name}: {note}") for note in plan.notes)
+    yield from (Line(f"{sheet.name}: {problem}", is_error=True) for problem in plan.problems)
+    try:
+        apply_sheet(plan, user=None)
+    except (Refused, Outdated) as error:
+        yield Line(f"{sheet.name}: {error}", is_error=True)
+    else:
+        yield Line(f"{sheet.name}: {len(plan.edits)} values set.")
+
+
+def _shown(path: Path) -> str:
+    return str(Path(*map(readable, path.parts)))

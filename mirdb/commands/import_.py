@@ -1,6 +1,7 @@
 """Add files and folders of audio or calcium traces to the archive, and queue their analysis.
 
 A file that is already there is not added again, so an interrupted import can be repeated.
+A PATH may be a metadata sheet (CSV or Excel): the files that it names are added, and it is applied.
 """
 
 import sys
@@ -27,13 +28,15 @@ def run(arguments: Namespace) -> int:
         arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit
     )
     open_archive()
-    from mirdb.importing import Import
+    from mirdb.importing import ADDED, Import
     from mirdb.jobs.queue import worker_count
 
     batch = Import(options, collection=arguments.collection, publish=arguments.publish)
+    failed = False
     for line in batch.run(arguments.paths):
+        failed |= line.is_error
         print(line.text, file=sys.stderr if line.is_error else sys.stdout, flush=True)
     print(batch.summary())
-    if batch.added and not worker_count():
+    if batch.counts[ADDED] and not worker_count():
         print("They will be analysed once `mirdb serve` or `mirdb worker` runs.")
-    return 1 if batch.refused else 0
+    return int(failed)

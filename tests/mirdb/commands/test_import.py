@@ -72,3 +72,17 @@ def test_a_suite2p_folder_is_one_recording_however_it_is_named(folder, capsys):
     recording = NeuronRecording.objects.get()
     assert (recording.title, recording.duration_s) == ("mouse 7 suite2p plane0", 20)
     assert [roi.accepted for roi in recording.rois.all()] == [True, False, True]
+
+
+def test_a_sheet_is_applied_only_when_named_and_brings_its_files(folder, capsys):
+    put(folder / "a.wav", wav_bytes())
+    put(folder.parent / "elsewhere/b.wav", wav_bytes())
+    rows = "file;title;raga\na.wav;Varnam;Tōḍi\n../elsewhere/b.wav;Kriti;Kalyāṇi\nc.wav;Lost;\n"
+    sheet = put(folder / "list.csv", rows.encode("utf-8-sig"))
+    assert run(folder) == 0
+    assert Track.objects.get().title == "a"
+
+    assert run(folder, sheet) == 1
+    assert "c.wav" in capsys.readouterr().err
+    titles = dict(Track.objects.values_list("title", "raga"))
+    assert titles == {"Varnam": "Tōḍi", "Kriti": "Kalyāṇi"}

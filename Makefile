@@ -1,19 +1,26 @@
 PYTHON ?= python3
-STAMP := .venv/installed
+INSTALL := .venv/bin/pip install --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test install
+.PHONY: run test install install-dev
 
 run: install
 	.venv/bin/mirdb serve $(if $(PORT),--port $(PORT))
 
-test: install
+test: install-dev
 	.venv/bin/pytest
 
-install: $(STAMP)
+install: .venv/installed
 
-$(STAMP): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
-		"mirdb needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
-	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	.venv/bin/pip install --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+install-dev: .venv/installed-dev
+
+.venv/installed: pyproject.toml constraints.txt | .venv/bin/pip
+	$(INSTALL) .
 	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | .venv/bin/pip
+	$(INSTALL) '.[dev]'
+	touch $@ .venv/installed
+
+.venv/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "mirdb needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv

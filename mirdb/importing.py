@@ -72,7 +72,7 @@ class Import:
             self._place(result.recording)
         except OSError as error:
             return REFUSED, f"{shown}: {error.strerror or error}."
-        except (InputError, Refused, Outdated) as error:
+        except (InputError, Outdated) as error:
             if not (named or is_meant_as_recording(path)):
                 return PASSED_OVER, f"{shown} (not a recording)"
             return REFUSED, f"{shown}: {str(error).removeprefix(f'{readable(path.name)}: ')}"

@@ -11,7 +11,7 @@ from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
 from django.db import IntegrityError, transaction
 
 from analysis.errors import InputError
-from analysis.io.audio import NotAudio, probe_audio
+from analysis.io.audio import MAX_AUDIO_BYTES, NotAudio, probe_audio
 from analysis.io.legacy_text import readable
 from analysis.io.traces import looks_like_traces
 from analysis.traces import Traces
@@ -33,6 +33,7 @@ TAGS_OF = {
 }
 TRADITIONS = {"carnatic": "Carnatic", "karnatic": "Carnatic", "hindustani": "Hindustani"}
 LONGEST_TAG = 2000
+LARGEST_FILE_BYTES = MAX_AUDIO_BYTES
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,16 @@ def ingest(
     """
     name = readable(name or path.name) or "upload"
     try:
+        _require_file(path, name)
+        # Probing is quick and hashing is not, so a track is refused before it is hashed.
+        track = _as_track(path, name, kind)
         sha256 = originals.digest(path)
     except OSError as error:
         raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from None
     if known := Recording.objects.filter(sha256=sha256).first():
         return _again(known.specific, name, kind, reading_options)
 
-    recording, traces = _read(path, name, kind, reading_options or {})
+    recording, traces = (track, None) if track else _read_neurons(path, name, reading_options or {})
     given = {key: value for key, value in (metadata or {}).items() if value not in ("", None)}
     try:
         columns = editing.cleaned(recording, given)
@@ -118,15 +122,31 @@ def _again(
     return Ingested(recording, created=False)
 
 
-def _read(
-    path: Path, name: str, kind: str | None, reading_options: Mapping[str, Any]
-) -> tuple[Track | NeuronRecording, Traces | None]:
-    if kind != Kind.NEURONS:
-        try:
-            return _read_track(path, name), None
-        except NotAudio:
-            if kind == Kind.TRACK or not looks_like_traces(path):
-                raise
+def _require_file(path: Path, name: str) -> None:
+    if path.stat().st_size > LARGEST_FILE_BYTES:
+        raise InputError(
+            f"{name}: it is larger than the limit of {LARGEST_FILE_BYTES >> 30} GiB. "
+            "Split it, or compress it."
+        )
+    if not path.is_file():
+        raise InputError(f"{name}: it is not an ordinary file. Give a file that can be copied.")
+
+
+def _as_track(path: Path, name: str, kind: str | None) -> Track | None:
+    """None for a file that is to be read as traces."""
+    if kind == Kind.NEURONS:
+        return None
+    try:
+        return _read_track(path, name)
+    except NotAudio:
+        if kind == Kind.TRACK or not looks_like_traces(path):
+            raise
+        return None
+
+
+def _read_neurons(
+    path: Path, name: str, reading_options: Mapping[str, Any]
+) -> tuple[NeuronRecording, Traces]:
     traces, columns = neurons.read(path, name, reading_options)
     recording = NeuronRecording(kind=Kind.NEURONS, **columns)
     described = {key: traces.metadata.get(key, "") for key in ("species", "area", "indicator")}

@@ -12,7 +12,7 @@ FIRST_CURATOR = "curator"
 PORT_WAIT_S = 5
 GUNICORN = [
     "--worker-class=gthread",
-    "--threads=16",
+    "--threads=48",  # a listener holds one for each stem that plays
     "--timeout=120",
     "--graceful-timeout=2",
     "--limit-request-line=8190",
@@ -25,7 +25,9 @@ GUNICORN = [
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, default=8000, help="0 picks a free one (default 8000)")
     parser.add_argument(
-        "--host", default="127.0.0.1", help="the address to listen on (default: this machine only)"
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on (default: this machine only); MIRDB_HOSTS names the site",
     )
     parser.add_argument(
         "--no-demo", action="store_true", help="do not add synthetic examples to a new archive"

@@ -1,4 +1,5 @@
 import hashlib
+import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -71,6 +72,13 @@ def test_an_unreadable_file_is_refused_by_name_and_leaves_nothing(content, kind,
     with pytest.raises(InputError, match=r"^bad\.mp3: \w+"):
         ingest_upload(SimpleUploadedFile("bad.mp3", content), kind=kind)
     assert (Recording.objects.count(), stored_files()) == (0, [])
+
+
+@pytest.mark.parametrize("kind", Kind.values)
+def test_a_file_over_the_limit_is_refused_with_the_limit(song, kind):
+    os.truncate(song, 9 << 30)
+    with pytest.raises(InputError, match="limit of 8 GiB"):
+        ingest(song, kind=kind)
 
 
 def test_bad_metadata_leaves_nothing(song, stored_files):

@@ -206,10 +206,7 @@ def _counted_duration_s(source: OpenAudio) -> float:
 
 
 def _tags(source: OpenAudio) -> dict[str, str]:
-    # Ogg keeps its tags on the stream; elsewhere a stream's title names the track, as in "Stereo".
-    found = {**(source.stream.metadata if source.format == "ogg" else {})}
-    found.update(source.container.metadata)
-    tags = {readable(key).lower(): readable(value) for key, value in found.items()}
+    tags = {readable(key).lower(): readable(value) for key, value in source.tags.items()}
     return {key: value for key, value in tags.items() if value and not key.startswith("id3v2_priv")}
 
 

@@ -1,5 +1,6 @@
 """Opening one file with FFmpeg so that its content alone decides what it is."""
 
+import io
 import os
 import re
 import stat
@@ -7,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import av
 from av.audio.stream import AudioStream
@@ -35,11 +36,13 @@ _OTHER_KINDS = (
     (rb"\x93NUMPY|\x89HDF|MATLAB \d", "a file of arrays"),
 )
 _SIGNATURES = re.compile(
-    rb"(RIFF|RIFX|RF64|BW64)....WAVE|FORM....AIF|fLaC|OggS|ID3[\x02-\x04]|....ftyp"
+    rb"(RIFF|RIFX|RF64|BW64)....WAVE|FORM....AIF|fLaC|OggS|....ftyp"
     rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|caff\x00|NIST_1A|#!AMR",
     re.DOTALL,
 )
-_STARTS = {"flac": rb"fLaC", "wav": rb"RIFF", "ogg": rb"OggS", "aac": rb"\xff[\xf0\xf1\xf8\xf9]"}
+_BARE_AAC = re.compile(rb"\xff[\xf0\xf1\xf8\xf9]")
+_SILENT_MP3_FRAME = b"\xff\xfb\x90\x00".ljust(417, b"\0")
+_KEEP_BYTES = "surrogateescape"
 _HEAD_BYTES = 2048
 
 
@@ -54,6 +57,7 @@ class OpenAudio:
     length: LengthCheck
     head: bytes  # the first bytes after any ID3 tags
     tail: bytes
+    tags: Mapping[str, str]  # as written; bytes that are not UTF-8 stand as surrogates
 
     @property
     def format(self) -> str:
@@ -61,29 +65,30 @@ class OpenAudio:
 
 
 class _View:
-    """A file with some bytes replaced, and with no name from which FFmpeg could guess a format."""
+    """A file from `start` on, with some bytes replaced and no name to guess a format from."""
 
-    def __init__(self, file: BinaryIO, patches: Mapping[int, bytes]) -> None:
-        self._file, self._patches = file, patches
-        file.seek(0)
+    def __init__(self, file: BinaryIO, start: int, patches: Mapping[int, bytes]) -> None:
+        self._file, self._start, self._patches = file, start, patches
+        file.seek(start)
 
     def read(self, count: int) -> bytes:
-        start = self._file.tell()
+        position = self.tell()
         data = bytearray(self._file.read(count))
         for offset, patch in self._patches.items():
-            for index, byte in enumerate(patch, offset - start):
+            for index, byte in enumerate(patch, offset - position):
                 if 0 <= index < len(data):
                     data[index] = byte
         return bytes(data)
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         try:
-            return self._file.seek(offset, whence)
+            self._file.seek(offset + self._start * (whence == os.SEEK_SET), whence)
         except (OSError, OverflowError):  # a damaged header can point anywhere
             return -1
+        return self.tell()
 
     def tell(self) -> int:
-        return self._file.tell()
+        return self._file.tell() - self._start
 
 
 @contextmanager
@@ -97,17 +102,18 @@ def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
                 f"{name}: its {size / 2**30:.1f} GB are over the limit of "
                 f"{MAX_AUDIO_BYTES // 2**30} GB. Split it, or save it as FLAC."
             )
-        length = check_length(file)
-        signed = _has_signature(file)
+        evident = bool(_SIGNATURES.match(head) or _BARE_AAC.match(head))
+        signed = evident or tag_bytes > 0
+        # FFmpeg takes whatever follows a large ID3 tag for MP3, so other formats go without it.
+        start = tag_bytes if evident else 0
+        tags = _id3_tags(file, start) if start else {}
+        length = check_length(cast(BinaryIO, _View(file, start, {})))
+        options = {"format_whitelist": _FORMATS, "protocol_whitelist": "none"}
+        if _BARE_AAC.match(head):
+            options["fflags"] = "+noparse"  # the parser's byte positions hide the damage it skips
         try:
-            container = av.open(
-                _View(file, length.patches),
-                "r",
-                # FFmpeg takes whatever follows an ID3 tag with a large picture for MP3.
-                format=_evident_format(head) if tag_bytes else None,
-                container_options=_options(head),
-                metadata_errors="surrogateescape",
-            )
+            view = _View(file, start, length.patches)
+            container = av.open(view, "r", container_options=options, metadata_errors=_KEEP_BYTES)
         except (av.FFmpegError, ValueError) as error:
             raise _unreadable(name, head, signed=signed) from error
         with container:
@@ -120,19 +126,20 @@ def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
             stream = max(streams, key=lambda each: bool(each.disposition & default))
             if not signed and not stream.codec_context.sample_rate:
                 raise _unreadable(name, head, signed=False)
-            yield OpenAudio(container, stream, length, head, tail)
+            if container.format.name == "ogg":  # elsewhere a stream's title is such as "Stereo"
+                tags |= stream.metadata
+            yield OpenAudio(container, stream, length, head, tail, tags | container.metadata)
 
 
-def _options(head: bytes) -> dict[str, str]:
-    options = {"format_whitelist": _FORMATS, "protocol_whitelist": "none"}
-    if _evident_format(head) == "aac":
-        # Bare AAC needs no parser, and the parser's byte positions hide the damage that it skips.
-        options["fflags"] = "+noparse"
-    return options
-
-
-def _evident_format(head: bytes) -> str | None:
-    return next((name for name, start in _STARTS.items() if re.match(start, head)), None)
+def _id3_tags(file: BinaryIO, tag_bytes: int) -> dict[str, str]:
+    """FFmpeg reads them if they are put before a moment of MP3."""
+    file.seek(0)
+    carrier = io.BytesIO(file.read(tag_bytes) + 4 * _SILENT_MP3_FRAME)
+    try:
+        with av.open(carrier, "r", format="mp3", metadata_errors=_KEEP_BYTES) as container:
+            return dict(container.metadata)
+    except av.FFmpegError:
+        return {}
 
 
 def _open_file(path: Path, name: str) -> BinaryIO:
@@ -146,11 +153,6 @@ def _open_file(path: Path, name: str) -> BinaryIO:
         return path.open("rb")
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}. Check the path.") from error
-
-
-def _has_signature(file: BinaryIO) -> bool:
-    file.seek(0)
-    return bool(_SIGNATURES.match(file.read(12)))
 
 
 def _ends(file: BinaryIO) -> tuple[int, bytes, bytes]:

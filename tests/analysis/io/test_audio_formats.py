@@ -101,7 +101,7 @@ def test_a_vbr_mp3_with_no_xing_header_has_its_whole_length(tmp_path):
     assert probe_audio(path).duration_s == pytest.approx(6, abs=0.06)
 
 
-@pytest.mark.parametrize("settings", [MP3, FLAC, {}], ids=["mp3", "flac", "wav"])
+@pytest.mark.parametrize("settings", [MP3, FLAC, {}, {"format": "adts", "codec": "aac"}])
 def test_an_id3_tag_with_a_large_cover_changes_nothing(tmp_path, settings):
     path = encode(tmp_path / "a", sweep(), options={"id3v2_version": "0"}, **settings)
     expected = decode_audio(path).read()

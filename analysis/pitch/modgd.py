@@ -44,6 +44,8 @@ QUIET_DB = 25.0
 
 LEAST_VOICED_S = 0.2
 LEAST_VOCAL_SHARE = 1e-3
+# A voice fades in 45 to 70 % of its voiced frames, and a ringing tabla in 70 to 90 %.
+STRUCK_FADING_SHARE = 0.75
 
 
 def track_pitch(separation: Stems, *, low_hz: float = LOW_HZ, high_hz: float = HIGH_HZ) -> Pitch:
@@ -51,6 +53,8 @@ def track_pitch(separation: Stems, *, low_hz: float = LOW_HZ, high_hz: float = H
     pitch = modgd_pitch(separation.vocals, low_hz=low_hz, high_hz=high_hz)
     if pitch.voiced_s < LEAST_VOICED_S or separation.shares()["vocals"] < LEAST_VOCAL_SHARE:
         raise Skipped("No voice was heard.")
+    if _only_dies_away(separation.vocals, pitch):
+        raise Skipped("No voice was heard: the pitched sounds all die away, as struck ones do.")
     return pitch
 
 
@@ -78,6 +82,14 @@ def modgd_pitch(voice: Audio, *, low_hz: float = LOW_HZ, high_hz: float = HIGH_H
         confidence=np.clip(periodicity[chosen] - (unvoiced - VOICING), 0, 1),
         hop_s=HOP / RATE_HZ,
     )
+
+
+def _only_dies_away(voice: Audio, pitch: Pitch) -> bool:
+    blocks = frame_blocks(voice.mono(RATE_HZ), WINDOW, HOP)
+    energy = np.concatenate([np.square(frames) @ hann(WINDOW) for frames in blocks])
+    fading = (energy[2:] < 0.99 * energy[:-2])[pitch.voiced[2:] & pitch.voiced[:-2]]
+    # A word or two may fade throughout by chance.
+    return bool(len(fading) * pitch.hop_s >= 1 and fading.mean() >= STRUCK_FADING_SHARE)
 
 
 def _candidates(

@@ -17,9 +17,9 @@ def nav_link(context: template.Context, url_name: str, text: str) -> str:
 
 
 @register.filter
-def clock(seconds: float | None) -> str:
+def clock(seconds: float | str | None) -> str:
     """75 becomes 1:15, and 3675 becomes 1:01:15."""
-    if seconds is None:
+    if not isinstance(seconds, int | float):  # a value that a template lacks is ""
         return ""
     minutes, rest = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
@@ -27,8 +27,8 @@ def clock(seconds: float | None) -> str:
 
 
 @register.filter
-def percent(share: float | None) -> str:
+def percent(share: float | str | None) -> str:
     """0.874 becomes 87%. Only certainty is rounded to 100%."""
-    if share is None:
+    if not isinstance(share, int | float):
         return ""
     return f"{share if share >= 1 else min(share, 0.99):.0%}"

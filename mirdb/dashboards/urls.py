@@ -1,6 +1,6 @@
 """The addresses of the pages."""
 
-from django.urls import path
+from django.urls import include, path
 
 from mirdb.dashboards.collections import collections_page, dashboard_page
 from mirdb.dashboards.search import search_page
@@ -12,4 +12,5 @@ urlpatterns = [
     path("collections/", collections_page, name="collections"),
     path("collections/<int:pk>/", dashboard_page, name="collection"),
     path("overview/", dashboard_page, name="overview"),
+    path("", include("mirdb.dashboards.curation.urls")),
 ]

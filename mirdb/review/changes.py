@@ -15,6 +15,8 @@ from mirdb.review.errors import Outdated, Refused
 from mirdb.review.fields import ARCHIVE_FIELDS, FIELDS, RECORDING_FIELDS, Field
 from mirdb.review.models import Change, Edit
 
+# What a request may change at once. It is one transaction, and on SQLite other writers wait.
+MOST_RECORDINGS = 2000
 # Turning one of these on turns the other off.
 OPPOSITES = {"published": "rejected", "rejected": "published"}
 

@@ -18,10 +18,8 @@ from mirdb.api.curation.shared import OUTDATED, CuratorViewSet, IdField, validat
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.catalog.models import Recording
 from mirdb.review import changes, sheets, trail
+from mirdb.review.changes import MOST_RECORDINGS
 from mirdb.review.models import Change, Edit
-
-# One change is one transaction, and on SQLite every other writer waits for it.
-MOST_RECORDINGS = 2000
 
 
 class WordedSerializer(serializers.Serializer):

@@ -5,6 +5,7 @@ from mirdb.review.fields.archive import Model, Private, Talas
 from mirdb.review.fields.base import Field
 from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
+from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
 
 
 def _by_name(*fields: Field) -> dict[str, Field]:
@@ -42,6 +43,8 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Text("area", "Area"),
         Text("indicator", "Indicator"),
         Verdicts("rois", "ROIs"),
+        ReadingOptions("reading_options", "Reading options"),
+        TrueSpikes("ground_truth", "Ground truth"),
     ),
 }
 

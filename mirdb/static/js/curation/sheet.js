@@ -1,0 +1,32 @@
+// A chosen spreadsheet is previewed at once.
+
+import { request } from "../requests.js";
+import { showProblem } from "./actions.js";
+import { dropPreview, showPreview } from "./outcome.js";
+
+const form = document.getElementById("sheet");
+const input = document.getElementById("file");
+
+function send(file, fields) {
+  const body = new FormData();
+  body.append("file", file);
+  for (const [name, value] of Object.entries(fields)) body.append(name, JSON.stringify(value));
+  return request("POST", form.dataset.sheets, body);
+}
+
+// Or choosing the same file again, once it is corrected, would not count as a change.
+input.addEventListener("click", () => (input.value = ""));
+
+input.addEventListener("change", async () => {
+  const [chosen] = input.files;
+  dropPreview();
+  showProblem(form);
+  if (!chosen) return;
+  try {
+    // A copy, so that what is applied is what was previewed even if the file is saved again.
+    const file = new File([await chosen.arrayBuffer()], chosen.name);
+    showPreview(await send(file, { preview: true }), (revisions) => send(file, { revisions }));
+  } catch (error) {
+    showProblem(form, error.message);
+  }
+});

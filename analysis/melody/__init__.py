@@ -1,5 +1,37 @@
 """The tonic, and the melody in its terms."""
 
-from analysis.method import Analysis
+from analysis.method import Analysis, Method
+from analysis.results.melody import Melody
+from analysis.results.tonic import Tonic
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES: tuple[Analysis, ...] = (
+    Analysis(
+        "tonic",
+        Tonic,
+        needs=("separation", "pitch"),
+        methods=(
+            Method(
+                "drone-and-voice",
+                "analysis.melody.tonic:drone_and_voice",
+                "The drone's partials, with the singer's held notes and range",
+            ),
+            Method(
+                "gd-histogram",
+                "analysis.melody.gd_histogram:gd_histogram",
+                "The product of group-delay pitch histograms (Sebastian 2019, 2.4.6)",
+            ),
+        ),
+    ),
+    Analysis(
+        "melody",
+        Melody,
+        needs=("separation", "pitch", "tonic"),
+        methods=(
+            Method(
+                "notes",
+                "analysis.melody.notes:sung_notes",
+                "Notes from syllables and the pitch contour, through gamakas and slides",
+            ),
+        ),
+    ),
+)

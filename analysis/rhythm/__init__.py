@@ -1,5 +1,37 @@
 """Stroke classes and the tāla."""
 
-from analysis.method import Analysis
+from analysis.method import Analysis, Method
+from analysis.results.strokes import Strokes
+from analysis.results.tala import Metre
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES: tuple[Analysis, ...] = (
+    Analysis(
+        "strokes",
+        Strokes,
+        needs=("separation", "onsets"),
+        methods=(
+            Method(
+                "network",
+                "analysis.rhythm.strokes:classify_strokes",
+                "Which drum it is, and each tabla or mridangam stroke's name, learnt in mixtures",
+            ),
+            Method(
+                "decay",
+                "analysis.rhythm.decay:by_decay",
+                "Damped or resonant tabla strokes from decay slopes (Deshpande 2020, 2.2.2)",
+            ),
+        ),
+    ),
+    Analysis(
+        "tala",
+        Metre,
+        needs=("separation", "strokes"),
+        methods=(
+            Method(
+                "pulse-and-cycle",
+                "analysis.rhythm.tala:track_tala",
+                "The drum's pulse, read as beats and a cycle by stress, repetition and theka",
+            ),
+        ),
+    ),
+)

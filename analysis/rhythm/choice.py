@@ -1,0 +1,71 @@
+"""Choosing how many ticks make a beat, and then whether a cycle can be told."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.results.strokes import Drum
+from analysis.rhythm.accents import Ticks
+from analysis.rhythm.readings import TICKS_PER_BEAT, Reading, log_prior, reading_probabilities
+from analysis.rhythm.talas import Tala, shipped_talas
+
+SURE_CYCLE, SURE_NAME = 0.6, 0.7
+_UNLIKELY = -8.0  # a reading whose log prior is lower is not weighed
+_TRADITION_OF: dict[Drum, str] = {"tabla": "hindustani", "mridangam": "carnatic"}
+# The log of how often each is met, against the others that ship.
+_COMMON = {"ādi": 1.5, "tīntāl": 1.0, "ektāl": 0.5}
+_RARE = ("aṭa", "tiśra tripuṭa", "miśra jhampa", "eka", "jhūmrā", "tilvāṛā", "dīpcandī", "dhamār")
+_OTHER_TRADITION = -3.0  # the drum may have been misheard, or be a pakhāvaj
+
+
+@dataclass(frozen=True)
+class Choice:
+    reading: Reading  # its tāla is None when the cycle is unsure
+    named: bool  # whether that tāla is sure, and not just its length
+    confidence: float
+
+
+def candidates(
+    ticks_per_minute: float,
+    drum: Drum,
+    given: Tala | None = None,
+    divisions: tuple[int, ...] = TICKS_PER_BEAT,
+) -> tuple[list[Reading], Floats]:
+    """The readings worth weighing, and their log priors."""
+    talas = [given] if given else [None, *(shipped_talas() if drum != "kit" else ())]
+    readings = [Reading(division, tala) for division in divisions for tala in talas]
+    priors = np.array([log_prior(reading, ticks_per_minute, drum) for reading in readings])
+    if not given:
+        priors += [_log_frequency(reading.tala, drum) for reading in readings]
+    likely = np.flatnonzero(priors >= priors.max() + _UNLIKELY)
+    return [readings[index] for index in likely], priors[likely]
+
+
+def likeliest_division(ticks: Ticks, drum: Drum, given: Tala | None) -> tuple[int, float]:
+    """The ticks to a beat, whatever the tāla, and its probability."""
+    readings, priors = candidates(ticks.per_minute, drum, given)
+    divisions = [reading.ticks_per_beat for reading in readings]
+    totals = np.bincount(divisions, reading_probabilities(ticks, readings, priors))
+    return int(totals.argmax()), float(totals.max())
+
+
+def choose_reading(ticks: Ticks, drum: Drum, given: Tala | None, ticks_per_beat: int) -> Choice:
+    if given:
+        return Choice(Reading(ticks_per_beat, given), named=True, confidence=1.0)
+    readings, priors = candidates(ticks.per_minute, drum, divisions=(ticks_per_beat,))
+    probabilities = reading_probabilities(ticks, readings, priors)
+    lengths = np.array([reading.tala.beats if reading.tala else 0 for reading in readings])
+    totals = np.bincount(lengths, probabilities)
+    length = int(totals.argmax())
+    if not length or totals[length] < SURE_CYCLE:
+        return Choice(Reading(ticks_per_beat, None), named=False, confidence=0.0)
+    best = int((probabilities * (lengths == length)).argmax())
+    return Choice(readings[best], probabilities[best] >= SURE_NAME, float(totals[length]))
+
+
+def _log_frequency(tala: Tala | None, drum: Drum) -> float:
+    if tala is None:
+        return 0.0
+    foreign = _TRADITION_OF.get(drum, tala.tradition) != tala.tradition
+    return _COMMON.get(tala.name, -1.5 * (tala.name in _RARE)) + _OTHER_TRADITION * foreign

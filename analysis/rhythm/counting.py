@@ -1,0 +1,60 @@
+"""Counting ticks into beats and cycles, once the reading is chosen."""
+
+import numpy as np
+from scipy.special import softmax
+
+from analysis.arrays import Floats, Integers
+from analysis.rhythm.accents import Ticks
+from analysis.rhythm.paths import best_path
+from analysis.rhythm.readings import THEKA_WEIGHTS, Reading, pattern_match, stress, theka_cues
+from analysis.rhythm.theka import stress_pattern, theka_pattern
+
+_PASSAGE_S = 6.0
+_CYCLE_STRESS_WEIGHT = 0.25
+# In the units of one beat's standardised stress. Drummers play across the beat for whole
+# cycles, so the count gives way only to long evidence; a tick lost or gained is the likeliest.
+_SLIP_COST, _RESTART_COST = 14.0, 30.0
+_MARKED = 1e6
+
+
+def count_beats(
+    ticks: Ticks, reading: Reading, sama_tick: int | None = None
+) -> tuple[Integers, Integers, float]:
+    """The ticks that are beats, each one's number in the cycle, and how sure sama is."""
+    per_beat, tala = reading.ticks_per_beat, reading.tala
+    beats = tala.beats if tala else 1
+    length = per_beat * beats
+    cues = np.column_stack([stress(ticks), theka_cues(ticks, per_beat)])
+    pattern = np.ones((1, 4)) * [1, 0, 0, 0]
+    if tala:
+        stressed = 1 + _CYCLE_STRESS_WEIGHT * stress_pattern(tala)
+        pattern = np.column_stack([stressed, theka_pattern(tala) * THEKA_WEIGHTS])
+
+    size = max(round(_PASSAGE_S * ticks.per_minute / 60), length)
+    passages, places = np.arange(len(ticks)) // size, np.arange(len(ticks)) % length
+    folded = np.zeros((passages[-1] + 1, length, cues.shape[1]))
+    np.add.at(folded, (passages, places), cues)
+    scores = np.array([pattern_match(each, pattern).sum(axis=1) for each in folded])
+    if sama_tick is not None:
+        scores[passages[sama_tick], sama_tick % length] += _MARKED
+    # A marked sama outweighs the stresses, which can lie off the beat throughout.
+    path = best_path(scores, _move_costs(length) * (1 if sama_tick is None else 3))
+
+    position = (np.arange(len(ticks)) - path[passages]) % length
+    on_beat = np.flatnonzero(position % per_beat == 0)
+    on_beat = on_beat[np.diff(on_beat, prepend=-per_beat) > per_beat / 2]
+    return on_beat, position[on_beat] // per_beat + 1, _sama_certainty(scores, path, per_beat)
+
+
+def _move_costs(length: int) -> Floats:
+    apart = (np.arange(length)[:, None] - np.arange(length)) % length
+    apart = np.minimum(apart, length - apart)
+    return np.select([apart == 0, apart == 1], [0.0, _SLIP_COST], _RESTART_COST)
+
+
+def _sama_certainty(scores: Floats, path: Integers, per_beat: int) -> float:
+    """The chosen count against the same beats counted from each of the others."""
+    shifts = np.arange(0, scores.shape[1], per_beat)
+    shifted = np.take_along_axis(scores, (path[:, None] + shifts) % scores.shape[1], axis=1)
+    # Passages repeat one another, so they are not independent witnesses.
+    return float(softmax(0.5 * shifted.sum(axis=0) / np.sqrt(len(scores)))[0])

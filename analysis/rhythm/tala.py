@@ -1,0 +1,208 @@
+"""The default tāla: find the pulse, read it as beats and a cycle, and count from sama."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from analysis.arrays import Floats, Integers
+from analysis.audio import Audio
+from analysis.errors import InputError, Skipped
+from analysis.results.stems import Stems
+from analysis.results.strokes import Drum, Strokes
+from analysis.results.tala import Metre
+from analysis.rhythm.accents import Accents, hear_accents, on_ticks
+from analysis.rhythm.choice import choose_reading, likeliest_division
+from analysis.rhythm.counting import count_beats
+from analysis.rhythm.pulse import metered_stretches
+from analysis.rhythm.talas import Tala, find_tala
+from analysis.rhythm.ticks import place_ticks
+
+SURE_SAMA = 0.5
+FARTHEST_SAMA_S = 10.0  # from the drum's playing; the pulse is carried that far to meet a mark
+SAMA_TOLERANCE_S = 0.08
+LEAST_KEEPING = 0.25
+_LAYAS_BPM = ((r"vilambit", (10, 60)), (r"madhya", (60, 170)), (r"dh?rut", (150, 420)))
+
+
+@dataclass(frozen=True)
+class _Count:
+    """The beats of one metered stretch."""
+
+    times_s: Floats
+    numbers: Integers
+    cycle_beats: int | None
+    tala: Tala | None
+    confidence: float
+    cycle_confidence: float
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.times_s[-1] - self.times_s[0])
+
+
+def track_tala(
+    audio: Audio,
+    separation: Stems,
+    strokes: Strokes,
+    *,
+    tala: str | Mapping[str, Any] | None = None,
+    sama_s: float | None = None,
+    tempo_factor: float = 1.0,
+) -> Metre:
+    """Beats wherever the drum keeps a pulse, numbered from sama where the cycle is known.
+
+    `tala` is a name as a tag spells it, or `Tala.as_json()`. `sama_s` is the time of any one sama.
+    `tempo_factor` multiplies the tempo that would be found without it.
+    """
+    if not isinstance(tempo_factor, int | float) or not 1 / 8 <= tempo_factor <= 8:
+        raise InputError("The tempo factor must be a number from 1/8 to 8.")
+    if sama_s is not None and not (
+        isinstance(sama_s, int | float) and 0 <= sama_s <= audio.duration_s
+    ):
+        raise InputError(f"The sama must be a time from 0 to {audio.duration_s:.1f} s.")
+    given = _given_tala(tala) if tala else None
+    accents = hear_accents(audio, separation, strokes)
+    metre = metre_of(accents, strokes.drum, given, sama_s, tempo_factor)
+    if tala and not given:
+        metre = replace(metre, note=f"No tāla is known as “{tala}”. {metre.note}".strip())
+    return replace(metre, beat_times_s=metre.beat_times_s.clip(0, audio.duration_s))
+
+
+def metre_of(
+    accents: Accents,
+    drum: Drum,
+    tala: Tala | None = None,
+    sama_s: float | None = None,
+    tempo_factor: float = 1.0,
+) -> Metre:
+    stretches = metered_stretches(accents.strokes_s, accents.loudness)
+    placed = (place_ticks(stretch, accents) for stretch in stretches)
+    pulses = [each for each in placed if len(each[0]) >= 4 and each[1] >= LEAST_KEEPING]
+    marked = None if sama_s is None else _nearest([times_s for times_s, _ in pulses], sama_s)
+    counts = [
+        _count(accents, *pulse, drum, tala, sama_s if index == marked else None, tempo_factor)
+        for index, pulse in enumerate(pulses)
+    ]
+    counts = [count for count in counts if len(count.times_s) >= 2]
+    if not counts:
+        raise Skipped("The drum keeps no steady pulse.")
+    metre = _joined(counts)
+    if sama_s is not None and marked is None:
+        return replace(metre, note="The marked sama is where no pulse is kept, so it is not used.")
+    return metre
+
+
+def _given_tala(tala: str | Mapping[str, Any]) -> Tala | None:
+    if isinstance(tala, Mapping):
+        return Tala.from_json(tala)
+    found, words = find_tala(str(tala)), str(tala).casefold()
+    if found and found.tradition == "carnatic" and re.search(r"(2|two|rendu)\W*ka[lḷ]ai", words):
+        return replace(found, tempo_bpm=(found.tempo_bpm[0] / 2, found.tempo_bpm[1] / 2))
+    layas = [tempo_bpm for pattern, tempo_bpm in _LAYAS_BPM if re.search(pattern, words)]
+    if found and found.tradition == "hindustani" and len(layas) == 1:
+        return replace(found, tempo_bpm=layas[0])
+    return found
+
+
+def _nearest(pulses_s: list[Floats], sama_s: float) -> int | None:
+    distances_s = [max(times_s[0] - sama_s, sama_s - times_s[-1], 0) for times_s in pulses_s]
+    if min(distances_s, default=np.inf) > FARTHEST_SAMA_S:
+        return None
+    return int(np.argmin(distances_s))
+
+
+def _count(
+    accents: Accents,
+    times_s: Floats,
+    keeping: float,
+    drum: Drum,
+    tala: Tala | None,
+    sama_s: float | None,
+    tempo_factor: float,
+) -> _Count:
+    ticks = on_ticks(accents, times_s)
+    division, tempo_confidence = likeliest_division(ticks, drum, tala)
+    per_beat = division / Fraction(tempo_factor).limit_denominator(8)
+    parts = per_beat.denominator
+    if sama_s is not None:
+        times_s = _reaching(times_s, sama_s)
+        off_s = np.abs(_divided(times_s, parts) - sama_s).min()
+        if off_s > max(SAMA_TOLERANCE_S, 0.25 * 60 / ticks.per_minute / parts):
+            parts *= 2  # the pulse was on the off-beats
+    ticks = on_ticks(accents, _divided(times_s, parts))
+    choice = choose_reading(ticks, drum, tala, int(per_beat * parts))
+    sama_tick = None if sama_s is None else int(np.abs(ticks.times_s - sama_s).argmin())
+    beats, numbers, sama_confidence = count_beats(ticks, choice.reading, sama_tick)
+    counted = choice.reading.tala
+    # Without a theka only stress tells of sama, and a composition may begin anywhere before it.
+    if counted and not counted.theka and sama_s is None:
+        sama_confidence = min(sama_confidence, 0.4)
+    if not counted or not (tala or sama_confidence >= SURE_SAMA):
+        numbers = np.zeros_like(numbers)
+    return _Count(
+        times_s=ticks.times_s[beats],
+        numbers=numbers,
+        cycle_beats=counted.beats if counted else None,
+        tala=counted if choice.named else None,
+        confidence=min(keeping / 0.7, 1) * tempo_confidence,
+        cycle_confidence=choice.confidence * sama_confidence,
+    )
+
+
+def _divided(times_s: Floats, parts: int) -> Floats:
+    places = np.arange((len(times_s) - 1) * parts + 1) / parts
+    return np.interp(places, np.arange(len(times_s)), times_s)
+
+
+def _reaching(times_s: Floats, sama_s: float) -> Floats:
+    """The pulse carried on at either end as far as the marked sama."""
+    first_s, last_s = np.diff(times_s[:9]).mean(), np.diff(times_s[-9:]).mean()
+    before = np.arange(round((times_s[0] - sama_s) / first_s), 0, -1)
+    after = np.arange(1, round((sama_s - times_s[-1]) / last_s) + 1)
+    return np.concatenate([times_s[0] - before * first_s, times_s, times_s[-1] + after * last_s])
+
+
+def _joined(counts: list[_Count]) -> Metre:
+    """One result, whose cycle is the one kept for longest; other cycles' beats go unnumbered."""
+    kept_s: Counter[int | None] = Counter()
+    for count in counts:
+        kept_s[count.cycle_beats] += round(count.duration_s) + 1
+    known = [(seconds, beats) for beats, seconds in kept_s.items() if beats]
+    cycle_beats = max(known)[1] if known and max(known)[0] >= kept_s.total() / 3 else None
+    cyclic = [count for count in counts if cycle_beats and count.cycle_beats == cycle_beats]
+    longest = max(cyclic, key=lambda count: count.duration_s, default=None)
+    tala = longest.tala if longest else None
+
+    times_s = np.concatenate([count.times_s for count in counts])
+    numbers = np.concatenate([each.numbers * (each.cycle_beats == cycle_beats) for each in counts])
+    tempo_bpm = np.concatenate([_local_tempo_bpm(count.times_s) for count in counts])
+    # Two stretches can each put a beat where they meet.
+    latest_s = np.maximum.accumulate(np.r_[-np.inf, times_s[:-1]])
+    apart = times_s - latest_s > 0.4 * 60 / tempo_bpm
+    durations_s = [count.duration_s for count in counts]
+    cycle_confidence = longest.cycle_confidence if longest else 0.0
+    unsure = cycle_beats and numbers.any() and cycle_confidence < SURE_SAMA
+    return Metre(
+        beat_times_s=times_s[apart],
+        beats=numbers[apart],
+        local_tempo_bpm=tempo_bpm[apart],
+        # The tempo that is kept for longest, not the one with the most beats.
+        tempo_bpm=float(np.quantile(tempo_bpm, 0.5, weights=1 / tempo_bpm, method="inverted_cdf")),
+        cycle_beats=cycle_beats,
+        tala=tala.name if tala else "",
+        confidence=float(np.average([each.confidence for each in counts], weights=durations_s)),
+        cycle_confidence=cycle_confidence,
+        sections=tala.sections if tala else (),
+        note="Sama is an estimate. Mark one to fix the count." if unsure else "",
+    )
+
+
+def _local_tempo_bpm(times_s: Floats) -> Floats:
+    tempo_bpm: Floats = 60 / median_filter(np.gradient(times_s), 5, mode="mirror")
+    return tempo_bpm

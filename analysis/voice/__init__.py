@@ -1,5 +1,32 @@
 """Perceived gender and nasality."""
 
-from analysis.method import Analysis
+from analysis.method import Analysis, Method
+from analysis.results.gender import Gender
+from analysis.results.nasality import Nasality
 
-ANALYSES: tuple[Analysis, ...] = ()
+ANALYSES = (
+    Analysis(
+        "gender",
+        Gender,
+        needs=("separation", "pitch"),
+        methods=(
+            Method(
+                "envelope",
+                "analysis.voice.envelope:classify",
+                "A light classifier on pitch and spectral envelope",
+            ),
+        ),
+    ),
+    Analysis(
+        "nasality",
+        Nasality,
+        needs=("separation", "pitch"),
+        methods=(
+            Method(
+                "one-class",
+                "analysis.voice.one_class:classify",
+                "Seven spectral descriptors and a one-class model of nasal vowels (Ramesh)",
+            ),
+        ),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Material for the gender and nasality models."""

@@ -7,6 +7,5 @@ urlpatterns = [
     path("accounts/login/", LoginView.as_view(), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("", include("mirdb.dashboards.urls")),
-    path("", include("mirdb.neurons.urls")),
     path("api/v1/", include("mirdb.api.urls")),
 ]

@@ -99,8 +99,7 @@ def make_track(
     if stems:
         store_result(track, "separation", known_results.stems(_source(track)))
     for analysis, result in known.items():
-        if analysis in ANALYSES:
-            store_result(track, analysis, result)
+        store_result(track, analysis, result)
     return _finished(track, assets)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
+from numbers import Real
 from typing import Any, Literal, get_args
 
 from analysis.arrays import Floats
@@ -36,11 +37,16 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         rate_hz = self.frame_rate_hz
-        if rate_hz is not None and not SLOWEST_RATE_HZ <= rate_hz <= FASTEST_RATE_HZ:
+        is_number = isinstance(rate_hz, Real) and not isinstance(rate_hz, bool)
+        if rate_hz is not None and not (
+            is_number and SLOWEST_RATE_HZ <= rate_hz <= FASTEST_RATE_HZ
+        ):
             raise InputError(
                 f"The frame rate must be between {SLOWEST_RATE_HZ:g} and {FASTEST_RATE_HZ:g} "
-                f"frames a second, not {rate_hz:g}."
+                f"frames a second, not {rate_hz!r}."
             )
+        if not isinstance(self.array, str | None):
+            raise InputError(f"An array is chosen by its name, not by {self.array!r}.")
         for option, allowed in (("orientation", ORIENTATIONS), ("unit", UNITS)):
             if (value := getattr(self, option)) not in (None, *allowed):
                 choices = ", ".join(allowed)

@@ -60,7 +60,7 @@ def trace_group_delay(curve: Floats, smoothing_s: float) -> Floats:
 
 
 def triangulate(delay: Floats) -> tuple[Floats, Floats, Floats]:
-    """An isosceles triangle over every rise from one turning point to the next, as high as the rise.
+    """An isosceles triangle over every rise between two turning points, as high as the rise.
 
     Returns the curve of triangles, and their apexes' places and heights.
     """

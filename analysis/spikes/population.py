@@ -1,4 +1,4 @@
-"""Running a one-ROI estimator over a recording. Gaps, flat ROIs and output bins are settled here."""
+"""Running a one-ROI estimator over a recording. Gaps, flat ROIs and bins are settled here."""
 
 import math
 from collections.abc import Callable

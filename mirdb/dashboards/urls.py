@@ -13,4 +13,5 @@ urlpatterns = [
     path("collections/<int:pk>/", dashboard_page, name="collection"),
     path("overview/", dashboard_page, name="overview"),
     path("", include("mirdb.dashboards.curation.urls")),
+    path("neurons/", include("mirdb.dashboards.neurons.urls")),
 ]

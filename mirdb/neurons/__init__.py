@@ -1,1 +1,1 @@
-"""Pages, API routes and exports of neuron recordings."""
+"""What the pages and the API show of a neuron recording: its ROIs, plots, measures and exports."""

@@ -1,19 +1,19 @@
 """Reading calcium traces from whatever a lab's pipeline saved. Content decides the format."""
 
-import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import h5py
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.io.cells import EXCEL_97_MAGIC, ZIP_MAGIC, is_workbook, text_encoding
 from analysis.io.traces import containers
 from analysis.io.traces.arrays import read_arrays
 from analysis.io.traces.caiman import is_caiman, read_caiman
+from analysis.io.traces.formats import container_of, is_table
 from analysis.io.traces.found import Found
 from analysis.io.traces.nwb import read_nwb, roi_series
 from analysis.io.traces.settle import settle
@@ -29,9 +29,6 @@ from analysis.traces import ChoiceNeeded, ReadOptions, Traces
 
 __all__ = ["is_suite2p_folder", "looks_like_traces", "pack_suite2p", "read_traces"]
 
-Container = Literal["npy", "zip", "matlab", "hdf5", "table"]
-
-_HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 _FORMATS = "CSV, Excel, NPY, NPZ, MAT, HDF5, NWB or a zipped Suite2p folder"
 
 
@@ -39,10 +36,16 @@ def read_traces(
     path: Path, options: ReadOptions | None = None, *, name: str | None = None
 ) -> Traces:
     """The traces in a file or a Suite2p folder, as dF/F. `name` is what messages call the file."""
-    options, name = options or ReadOptions(), name or path.name
+    options = options or ReadOptions()
+    with errors_naming(path, name or path.name), np.errstate(over="ignore", invalid="ignore"):
+        return settle(_find(path, options), options)
+
+
+@contextmanager
+def errors_naming(path: Path, name: str) -> Iterator[None]:
+    """Turn whatever goes wrong in reading a file into an InputError that starts with its name."""
     try:
-        with np.errstate(over="ignore", invalid="ignore"):
-            return settle(_find(path, options), options)
+        yield
     except ChoiceNeeded as need:
         raise ChoiceNeeded(f"{name}: {need}", need.option, need.choices) from None
     except InputError as error:
@@ -60,30 +63,11 @@ def looks_like_traces(path: Path) -> bool:
     return bool(suite2p_files(path)) if path.is_dir() else container_of(path) is not None
 
 
-def container_of(path: Path) -> Container | None:
-    with path.open("rb") as file:
-        head = file.read(4096)
-    if any(head.startswith(_HDF5_MAGIC, offset) for offset in (0, 512, 1024, 2048)):
-        return "hdf5"
-    if head.startswith(b"\x93NUMPY"):
-        return "npy"
-    if head.startswith(b"MATLAB") and head[126:128] in (b"IM", b"MI"):
-        return "matlab"
-    if head.startswith(ZIP_MAGIC):
-        return "zip"
-    if head.startswith(EXCEL_97_MAGIC):
-        return "table"
-    text = head.decode(text_encoding(head) or "latin-1", errors="replace").lstrip()
-    is_text = not re.search(r"[\x00-\x08\x0e-\x19]", text.rstrip("\0"))
-    is_document = text.startswith(("<", "%PDF", "{", "#EXTM3U"))
-    return "table" if is_text and not is_document and re.search(r"\d", text) else None
-
-
 def _find(path: Path, options: ReadOptions) -> Found:
     if path.is_dir():
         return _in_tree(containers.files_tree(suite2p_files(path)), options, "Suite2p")
     container = container_of(path)
-    if container == "table" or (container == "zip" and is_workbook(path)):
+    if is_table(path):
         return read_table(path, options)
     if container == "npy":
         return _in_npy(path, options)

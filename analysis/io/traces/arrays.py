@@ -10,7 +10,7 @@ from analysis.arrays import Floats
 from analysis.io.traces import timing
 from analysis.io.traces.containers import Entry, Tree
 from analysis.io.traces.found import FEWEST_FRAMES, Found, choose_array, guess_orientation
-from analysis.traces import Orientation, ReadOptions
+from analysis.traces import UNITS, Orientation, ReadOptions, Unit
 
 _RATE = re.compile(
     r"(fs|fr|fps|rate|freq|(frame|sampl(e|ing)|imaging)_?(rate|freq(uency)?))(_?hz)?"
@@ -67,11 +67,11 @@ def read_array(tree: Tree, name: str, orientation: Orientation | None, format: s
         names=[text.strip() for text in names.texts()] if names and names.size == rois else None,
         times_s=times_s,
         frame_rate_hz=stated_rate_hz(tree, name),
-        unit="dff" if leaf(name) == "dff" and "mirdb_format" in near else None,
+        unit=_exported_unit(near),
         accepted=verdicts.load().ravel().astype(bool).tolist()
         if verdicts and verdicts.size == rois
         else None,
-        true_spikes_s=(_event_times_s(events),) if events else None,
+        true_spikes_s=(event_times_s(events),) if events else None,
         notes=(note,) if note else (),
     )
 
@@ -125,6 +125,12 @@ def _is_clock(name: str, entry: Entry) -> bool:
     return timing.rises(times[np.isfinite(times)])
 
 
-def _event_times_s(events: Entry) -> Floats:
+def event_times_s(events: Entry) -> Floats:
     ticks = events.load().ravel().astype(float)
     return np.sort(ticks[np.isfinite(ticks)]) * _EVENT_TICK_S
+
+
+def _exported_unit(near: dict[str, Entry]) -> Unit | None:
+    """The unit, in a file that mirdb wrote."""
+    stated = near["unit"].texts() if "mirdb_format" in near and "unit" in near else []
+    return next((unit for unit in UNITS if unit in stated), None)

@@ -10,10 +10,16 @@ from analysis.io.traces.arrays import as_float32, leaf
 from analysis.io.traces.containers import Tree
 from analysis.io.traces.found import Found, choose_array
 from analysis.io.traces.suite2p import NEUROPIL_SHARE
-from analysis.traces import Orientation, ReadOptions
+from analysis.traces import Orientation, ReadOptions, Unit
 
 _DERIVED = re.compile(r"neuropil|deconvol|spike|event|denoised|background", re.IGNORECASE)
 _DFF = re.compile(r"df_?over_?f|dff|df_f", re.IGNORECASE)
+_UNITS: dict[str, Unit] = {
+    "%": "percent",
+    "percent": "percent",
+    "df/f (fraction)": "dff",
+    "arbitrary scale": "arbitrary",
+}
 
 
 def roi_series(file: h5py.File, tree: Tree) -> list[str]:
@@ -61,12 +67,7 @@ def read_nwb(file: h5py.File, tree: Tree, options: ReadOptions) -> Found:
         times_s=times.load().astype(float) if times and times.size == values.shape[1] else None,
         frame_rate_hz=float(f"{rate_hz:.7g}") if rate_hz else None,
         start_s=float(start.load().item()) if start else 0.0,
-        unit={
-            "%": "percent",
-            "percent": "percent",
-            "df/f (fraction)": "dff",
-            "arbitrary": "arbitrary",
-        }.get(unit),  # type: ignore[arg-type]
+        unit=_UNITS.get(unit),
         background=background,
         background_name=f"{NEUROPIL_SHARE:g} times the neuropil",
         accepted=None

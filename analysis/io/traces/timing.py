@@ -54,13 +54,20 @@ def counts_frames(values: Floats) -> bool:
     return bool(whole and np.median(np.diff(values)) == 1)
 
 
-def in_seconds(times: Floats, name: str) -> tuple[Floats | None, str]:
-    """The times in seconds, or None if they only count frames; and a note on what was assumed."""
+def seconds_per_unit(name: str, otherwise: float) -> float:
+    """By the unit in a name such as "Time (ms)", "time_s" or "timeSec"."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
-    label = repr(name) if name else "the unnamed first series"
     for pattern, seconds in _SECONDS_IN:
         if any(re.fullmatch(pattern, word) for word in words):
-            return times * seconds, f"Frame times are from {label}."
+            return seconds
+    return otherwise
+
+
+def in_seconds(times: Floats, name: str) -> tuple[Floats | None, str]:
+    """The times in seconds, or None if they only count frames; and a note on what was assumed."""
+    label = repr(name) if name else "the unnamed first series"
+    if seconds := seconds_per_unit(name, 0.0):
+        return times * seconds, f"Frame times are from {label}."
     if counts_frames(times):
         return None, f"Frames are numbered by {label}, which is not an ROI."
     if np.median(np.diff(times)) >= _LONGEST_UNLABELLED_STEP_S:

@@ -1,1 +1,1 @@
-"""Routes for traces and spikes."""
+"""The routes of a neuron recording's ROIs, plots, ground truth, reading and exports."""

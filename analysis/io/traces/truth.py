@@ -1,0 +1,141 @@
+"""Electrically recorded spikes, as times or as counts per frame, matched to a recording's ROIs."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.errors import InputError
+from analysis.io.cells import read_rows
+from analysis.io.traces import containers, errors_naming, timing
+from analysis.io.traces.arrays import event_times_s, leaf
+from analysis.io.traces.formats import container_of, is_table
+from analysis.io.traces.grid import Grid, read_grid
+
+MOST_SPIKES = 2_000_000
+_ROI_COLUMN = re.compile(r"(roi|cell|neuron|unit)([ _]?(id|name|index|no|number))?", re.IGNORECASE)
+_LAYOUTS = (
+    "Give a table with the columns roi and time_s, or one column for each ROI with its spike "
+    "times or with its count in every frame."
+)
+
+Named = list[tuple[str, Floats]]  # a name, empty if there is none, and its values
+
+
+def read_spike_times(
+    path: Path,
+    roi_names: Sequence[str],
+    frame_times_s: Floats,
+    *,
+    roi: str | None = None,
+    name: str | None = None,
+) -> dict[int, Floats]:
+    """Ascending times on the traces' clock, by ROI index. `roi` says whose a single series is."""
+    with errors_naming(path, name or path.name):
+        series = _in_table(path) if is_table(path) else _in_arrays(path, len(frame_times_s))
+        counts = all(_are_counts(values, len(frame_times_s)) for _, values in series)
+        if counts and sum(np.nansum(values) for _, values in series) > MOST_SPIKES:
+            raise _too_many()
+        times_s = [
+            np.repeat(frame_times_s[: len(values)], np.nan_to_num(values).astype(int))
+            if counts
+            else np.sort(values[np.isfinite(values)])
+            for _, values in series
+        ]
+        indices = _matched([label for label, _ in series], roi_names, roi)
+        _check_overlap(times_s, frame_times_s)
+        return dict(zip(indices, times_s, strict=True))
+
+
+def _in_table(path: Path) -> Named:
+    grid = read_grid(read_rows(path))
+    width = grid.numbers.shape[1]
+    header = grid.headings[-1][:width] if grid.headings else [""] * width
+    owners = [i for i, name in enumerate(header) if _ROI_COLUMN.fullmatch(name)] or [*grid.labels]
+    if owners and width > 1:
+        return _by_owner(grid, header, owners[0])
+    numbers = grid.numbers
+    if not any(header) and width > 1 and (numbers[0] == np.arange(width)).all():
+        header, numbers = [str(number) for number in range(width)], numbers[1:]
+    columns = list(zip(header, numbers.T, strict=True))
+    if width > 1 and timing.rises_evenly(numbers[:, 0]) and _are_whole(numbers[:, 1:]):
+        columns = columns[1:]  # the frames' times or numbers, beside counts
+    return [(name, values * timing.seconds_per_unit(name, 1.0)) for name, values in columns]
+
+
+def _by_owner(grid: Grid, header: list[str], owner: int) -> Named:
+    others = [i for i in range(len(header)) if i != owner and i not in grid.labels]
+    timed = [i for i in others if timing.is_time_name(header[i])] or others
+    if len(timed) != 1:
+        raise InputError(f"it is not clear which column has the spike times. {_LAYOUTS}")
+    labels = grid.labels.get(owner) or [f"{number:.0f}" for number in grid.numbers[:, owner]]
+    times_s = grid.numbers[:, timed[0]] * timing.seconds_per_unit(header[timed[0]], 1.0)
+    grouped = defaultdict(list)
+    for label, time_s in zip(labels, times_s, strict=True):
+        if np.isfinite(time_s):
+            grouped[label].append(time_s)
+    return [(label, np.array(each)) for label, each in grouped.items()]
+
+
+def _in_arrays(path: Path, frames: int) -> Named:
+    container = container_of(path)
+    if container not in ("npy", "matlab"):
+        raise InputError(f"spikes are read from CSV, Excel, NPY and MATLAB v5 files. {_LAYOUTS}")
+    tree = containers.files_tree({"": path}) if container == "npy" else containers.matlab_tree(path)
+    if events := [entry for name, entry in tree.items() if leaf(name) == "events_AP"]:
+        return [("", event_times_s(entry)) for entry in events]
+    arrays = [entry for entry in tree.values() if not entry.is_text and 0 < len(entry.shape) < 3]
+    if len(arrays) != 1:
+        raise InputError("it must hold one array of numbers: spike times, or counts per frame.")
+    values = np.atleast_2d(np.squeeze(arrays[0].load())).astype(float)
+    return [("", row) for row in (values.T if len(values) == frames else values)]
+
+
+def _are_whole(values: Floats) -> bool:
+    given = values[np.isfinite(values)]
+    return bool(((given >= 0) & (given == np.round(given))).all())
+
+
+def _are_counts(values: Floats, frames: int) -> bool:
+    given = values[np.isfinite(values)]
+    if not _are_whole(given) or np.count_nonzero(given == 0) < 2:
+        return False
+    if len(values) != frames:
+        raise InputError(f"it has counts for {len(values):,} frames, and the traces {frames:,}.")
+    return True
+
+
+def _matched(labels: list[str], roi_names: Sequence[str], roi: str | None) -> list[int]:
+    places = {name: index for index, name in enumerate(roi_names)}
+    if roi is not None and len(labels) != 1:
+        raise InputError(f"it has spikes of {len(labels)} ROIs, so it cannot be given to one.")
+    labels = labels if roi is None else [roi]
+    if all(label in places for label in labels) and len(set(labels)) == len(labels):
+        return [places[label] for label in labels]
+    if roi is None and len(labels) == len(roi_names) and (len(labels) == 1 or not any(labels)):
+        return list(range(len(labels)))
+    unknown = next((label for label in labels if label not in places), labels[0])
+    problem = f"{unknown!r} is not one ROI's name" if unknown else "it does not name its ROIs"
+    raise InputError(
+        f"{problem}. Name them as the recording does ({', '.join(roi_names[:3])}), "
+        "or attach the file on one ROI's page."
+    )
+
+
+def _check_overlap(times_s: list[Floats], frame_times_s: Floats) -> None:
+    every = np.concatenate(times_s)
+    if len(every) > MOST_SPIKES:
+        raise _too_many()
+    first_s, last_s = frame_times_s[0], frame_times_s[-1]
+    if np.count_nonzero((every >= first_s) & (every <= last_s)) < max(len(every) / 20, 1):
+        raise InputError(
+            f"its spikes do not fall within the recording, from {first_s:g} to {last_s:g} s. "
+            "Give them in seconds on the traces' clock, or put (ms) in the column's name."
+        )
+
+
+def _too_many() -> InputError:
+    return InputError(f"it has more than {MOST_SPIKES:,} spikes, which is the limit.")

@@ -76,7 +76,7 @@ def _gestures(syllables: Sequence[Syllable], steps: int) -> tuple[Floats, Floats
         swing = 35 * np.clip((since_s - 0.35) / 0.3, 0, 1) * np.sin(2 * np.pi * 5.3 * since_s)
         cents[later] = syllable.cents + swing[later]
         level[sung] = 1 - 0.3 * since_s[sung] / (syllable.end_s - syllable.start_s)
-        consonant, vowel = syllable.sounds
+        consonant, vowel = syllable.sounds[0], syllable.sounds[1]
         formants_hz[:, later] = np.array(FORMANTS_HZ[vowel])[:, None]
         closed = later & (since_s < CONSONANT_S)
         formants_hz[:, closed] = np.array(FORMANTS_HZ[consonant])[:, None]

@@ -75,12 +75,13 @@ def queue_outdated() -> int:
             current = runs.filter(
                 analysis=analysis.name, method=method.name, version=method.version
             )
-            outdated |= ~Exists(current)
+            outdated |= ~Q(Exists(current))
         for recipe in recipes_for(kind):
             buildable = Q()
             for need in recipe.needs:
-                buildable &= Exists(runs.filter(analysis=need, status=Run.Status.DONE))
-            outdated |= buildable & ~Exists(assets.filter(name=recipe.name, version=recipe.version))
+                buildable &= Q(Exists(runs.filter(analysis=need, status=Run.Status.DONE)))
+            built = assets.filter(name=recipe.name, version=recipe.version)
+            outdated |= buildable & ~Q(Exists(built))
         finished = Recording.objects.filter(kind=kind, status=Status.DONE)
         count += request_analysis_of(finished.filter(outdated))
     return count

@@ -173,7 +173,7 @@ class Track(Recording):
     tonal_ambiguity = _measure()
     contour_self_similarity = _measure()
 
-    objects = RecordingQuerySet.as_manager()
+    objects = RecordingQuerySet.as_manager()  # type: ignore[misc]
 
 
 class NeuronRecording(Recording):
@@ -186,4 +186,4 @@ class NeuronRecording(Recording):
     reading_options = models.JSONField(default=dict, blank=True, editable=False)  # as asked
     reading = models.JSONField(default=dict, blank=True, editable=False)  # how it was read
 
-    objects = RecordingQuerySet.as_manager()
+    objects = RecordingQuerySet.as_manager()  # type: ignore[misc]

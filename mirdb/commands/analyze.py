@@ -58,9 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
         except InputError as error:
             failed = True
             print(error, file=sys.stderr)
-        except (OSError, MemoryError) as error:
+        except Exception as error:  # a full disk, say; the next file may still fare better
             failed = True
-            cause = str(error) or "out of memory"
+            cause = f"{type(error).__name__}: {error}"
             print(f"{_shown(path)}: no results were written: {cause}.", file=sys.stderr)
     return int(failed)
 

@@ -16,6 +16,7 @@ LOSSLESS = {
     "wav-16": {},
     "wav-24-extensible": {"codec": "pcm_s24le"},
     "wav-32": {"codec": "pcm_s32le"},
+    "wav-64": {"codec": "pcm_s64le"},
     "wav-float": {"codec": "pcm_f32le"},
     "wav-double": {"codec": "pcm_f64le"},
     "rf64": {"options": {"rf64": "always"}},
@@ -63,6 +64,7 @@ def test_a_lossy_file_is_not_shifted_by_its_encoder(tmp_path, kind):
 @pytest.mark.parametrize(("format", "codec"), [("asf", "wmav2"), ("adts", "aac")])
 def test_a_format_that_declares_no_delay_is_off_by_one_frame_at_most(tmp_path, format, codec):
     audio = decode_audio(encode(tmp_path / "a", sweep(), format=format, codec=codec))
+    assert probe_audio(tmp_path / "a").duration_s == pytest.approx(2, abs=0.1)
     assert abs(lag_s(audio.read()[:, 0], sweep(), 44_100)) <= 2048 / 44_100
     assert audio.warnings == ()
 

@@ -120,7 +120,7 @@ def _script_data(track: Track, runs: Sequence[Run], done: Mapping[str, Run]) -> 
         "svara_shares": shares and [shares[svara] for svara in SVARAS],
         "section_starts": list(accumulate(sections[:-1], initial=1)),
         "spectrogram_hz": [spectrogram.LOWEST_HZ, spectrogram.HIGHEST_HZ],
-        "urls": urls | {"changes": reverse("api:change-list")},
+        "urls": urls | {"changes": reverse("api:change-list"), "retry": reverse("api:job-retry")},
         "results": [run.fingerprint[:8] for run in runs],
     }
 

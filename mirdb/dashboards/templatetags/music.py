@@ -34,7 +34,7 @@ def in_words(summary: Mapping[str, Any]) -> str:
 
 def _phrase(name: str, value: str | float) -> str:
     if isinstance(value, str):
-        return value
+        return value.rstrip(".")
     if name.endswith(("_share", "_confidence")):
         return f"{name.removesuffix('_share').replace('_', ' ')} {value:.0%}"
     suffix = next((each for each in UNITS if name.endswith(each)), "")

@@ -41,6 +41,10 @@ export function change(values, doneText = "Saved.") {
   }, doneText);
 }
 
+function queueWork(url, body) {
+  send(() => request("POST", url, body), "Queued.");
+}
+
 function undo() {
   send(async () => {
     if (made.length) await request("POST", `${track.urls.changes}${made.at(-1)}/undo/`);
@@ -52,7 +56,7 @@ function onClick({ target }) {
   const button = target.closest("button");
   if (!button) return;
   if (button.dataset.change) change(JSON.parse(button.dataset.change));
-  else if (button.dataset.post) send(() => request("POST", button.dataset.post), "Queued.");
+  else if (button.id === "retry") queueWork(track.urls.retry, { recordings: [track.id] });
   else if (button.id === "mark-sama") change({ sama_s: Number(player.time.toFixed(3)) }, "Sama marked.");
   else if (button.id === "undo") undo();
 }
@@ -64,7 +68,7 @@ function onSubmit(event) {
   const values = Object.fromEntries(new FormData(form));
   if (form.id !== "run-method") return change(values);
   const [analysis, method] = values.method.split("=");
-  send(() => request("POST", track.urls.runs, { analysis, method }), "Queued.");
+  queueWork(track.urls.runs, { analysis, method });
 }
 
 export function startChanges() {

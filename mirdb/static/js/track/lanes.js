@@ -41,7 +41,7 @@ function drawLane(lane, timeline) {
       height,
       margin: { ...axis.marginsPx, t: 0, b: 0 },
       xaxis: { ...fixed, range: [axis.start, axis.end], tickvals: axis.ticks, showticklabels: false },
-      yaxis: { ...fixed, ticklabelstandoff: 4, ...yaxis },
+      yaxis: { ...fixed, ticklabelstandoff: 4, ticklabeloverflow: "allow", ...yaxis },
       dragmode: false,
       hovermode: "closest",
       ...rest,

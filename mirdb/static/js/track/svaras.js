@@ -12,7 +12,7 @@ function figure() {
     hovertemplate: "%{x}: %{y:.1%} of the sung time<extra></extra>",
   };
   const layout = {
-    xaxis: { title: { text: "Svara" }, type: "category", dtick: 1, fixedrange: true },
+    xaxis: { title: { text: "Svara" }, type: "category", dtick: 1, showgrid: false, fixedrange: true },
     yaxis: { title: { text: "Sung time" }, tickformat: ".0%", fixedrange: true },
     dragmode: false,
   };

@@ -26,7 +26,7 @@ STEM_HZ = (500, 1000, 1500)
 
 @pytest.fixture
 def track(transactional_db):
-    """Twelve seconds of one tone, whose stems are three others, so that a test can hear which plays."""
+    """One tone, whose stems are three others, so that a test can hear which of them plays."""
     track = factories.make_track(
         f"Vātāpi {MARKUP}", duration_s=12, artist=MARKUP, raga="Tōḍi", collections=["Madras"]
     )

@@ -8,7 +8,8 @@ window.tones = [];
 const start = OscillatorNode.prototype.start;
 OscillatorNode.prototype.start = function (when = this.context.currentTime) {
   const audio = [...document.querySelectorAll("audio")].find((each) => !each.paused);
-  tones.push({hz: this.frequency.value, at_s: audio && audio.currentTime + when - this.context.currentTime});
+  const at_s = audio && audio.currentTime + when - this.context.currentTime;
+  tones.push({hz: this.frequency.value, at_s});
   start.call(this, when);
 };
 const connect = AudioNode.prototype.connect;

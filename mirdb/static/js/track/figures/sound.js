@@ -9,7 +9,7 @@ export function waveformFigure({ waveforms: { recording, vocals } }) {
   if (recording?.peak && vocals) {
     data.push(outline(vocals, colour("vocals", 0.8), (y) => (y * vocals.peak) / recording.peak));
   }
-  return { data, yaxis: { title: titled("Of peak"), range: [-1.25, 1.25], tickvals: [-1, 0, 1] } };
+  return { data, yaxis: { title: titled("Level"), range: [-1.25, 1.25], tickvals: [-1, 0, 1] } };
 }
 
 /** Only the axes: the picture lies behind them. */

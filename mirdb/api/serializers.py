@@ -5,7 +5,15 @@ from typing import Any
 from rest_framework import serializers
 
 from analysis.traces import ORIENTATIONS, UNITS
-from mirdb.catalog.models import GenderLabel, NasalityLabel, NeuronRecording, Recording, Run, Track
+from mirdb.catalog.models import (
+    GenderLabel,
+    NasalityLabel,
+    NeuronRecording,
+    Recording,
+    Review,
+    Run,
+    Track,
+)
 
 DETAILS = ("title", "description")
 TRACK_DETAILS = ("artist", "album", "tradition", "raga", "tala")
@@ -14,6 +22,12 @@ STATE = (
     *("collections", "synthetic", "published", "rejected", "revision", "status", "step", "error"),
     *("duration_s", "file_name", "size_bytes", "sha256", "warnings", "created_at"),
 )
+
+
+def _review() -> serializers.ChoiceField:
+    return serializers.ChoiceField(
+        Review.choices, allow_blank=True, read_only=True, help_text="Blank until a curator looks."
+    )
 
 
 class RecordingSerializer(serializers.ModelSerializer):
@@ -27,6 +41,10 @@ class RecordingSerializer(serializers.ModelSerializer):
 
 class TrackSerializer(RecordingSerializer):
     """Tags and the tonic are a curator's where there is one, and otherwise the machine's."""
+
+    gender_review = _review()
+    nasality_review = _review()
+    tonic_review = _review()
 
     class Meta(RecordingSerializer.Meta):
         model = Track

@@ -1,7 +1,7 @@
 """Counting at a cost that stops growing with the archive.
 
 An exact count visits every match. So where a large archive has very many, they are counted in a
-fixed random sample of it, and the figures are marked as estimates.
+random sample of it, and the figures are marked as estimates.
 """
 
 import math
@@ -14,7 +14,9 @@ from django.db.models import Max, QuerySet
 from mirdb.catalog.models import Recording
 
 SMALL_ARCHIVE = 50_000  # recordings; always counted exactly
-MOST_VISITED = 10_000  # in a larger one: the most matches counted exactly, and the sample's size
+PROBED = 2_000  # recordings of a larger one, looked at to learn roughly how many match
+MOST_COUNTED = 5_000  # matches; past that, a sample of them is counted
+SAMPLED = 1_000  # matches, which puts the total within about 3 %
 LOTS = 10_000
 
 
@@ -45,7 +47,17 @@ def sample_of(matches: QuerySet[Any]) -> Sample:
     """The rows to count in place of `matches`: all of them, where that is cheap."""
     matches = matches.order_by()
     size = archive_size()
-    if size <= SMALL_ARCHIVE or not matches[MOST_VISITED:].exists():
+    if size <= SMALL_ARCHIVE:
         return Sample(matches)
-    lots = math.ceil(LOTS * MOST_VISITED / size)
+    probe = _share_of(matches, PROBED / size)
+    roughly = probe.scaled(probe.rows.count())
+    sample = Sample(matches) if roughly <= MOST_COUNTED else _share_of(matches, SAMPLED / roughly)
+    # Found once, and named by id from here on. Otherwise each count finds them again, and a
+    # sorted page may walk a whole index in the hope of meeting them early.
+    ids = list(sample.rows.values_list("pk", flat=True))
+    return Sample(matches.model.objects.filter(pk__in=ids).order_by(), sample.weight)
+
+
+def _share_of(matches: QuerySet[Any], share: float) -> Sample:
+    lots = math.ceil(LOTS * share)
     return Sample(matches.filter(entry__lot__lt=lots), LOTS / lots)

@@ -3,25 +3,12 @@
 import csv
 import io
 import json
-import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from analysis.io.tables import inert
+
 Row = Mapping[str, Any]
-
-FORMULA_START = re.compile(r"[\s\"']*[=+\-@]|[\t\r\n]")
-# A spreadsheet that splits at semicolons or tabs ignores our quotes, and starts a cell there.
-FORMULA_AFTER_SEPARATOR = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[=+\-@])")
-
-
-def inert(cell: Any) -> Any:
-    """The cell, with an apostrophe before any text that a spreadsheet would run as a formula."""
-    if not isinstance(cell, str):
-        return cell
-    # The full-width = and + start formulas too, in East Asian editions.
-    starts = FORMULA_START.match(unicodedata.normalize("NFKC", cell))
-    return ("'" if starts else "") + FORMULA_AFTER_SEPARATOR.sub("'", cell)
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:

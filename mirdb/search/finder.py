@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models import Case, F, Q, QuerySet, When, prefetch_related_objects
 
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.models import NeuronRecording, Status, Track
@@ -98,18 +98,22 @@ class Finder(Generic[R]):
         start = (query.page - 1) * query.page_size
         rows = slice(start, start + query.page_size + 1)  # one more tells whether a page follows
         page: list[R] = []
-        if not sample.exact:
+        if sample.exact:
+            matches = sample.rows
+        else:
             page = list(self._in_index_order(matches, query)[rows])
         if len(page) <= query.page_size:
             page = list(self._sorted(matches, query, aliases if sample.exact else None)[rows])
         has_next = len(page) > query.page_size
+        prefetch_related_objects(page, "collections")
         pages = max(1, math.ceil(count / query.page_size))
         return Found(page[: query.page_size], count, sample.exact, query.page, pages, has_next)
 
     def matching(self, query: Query, user: Viewer) -> QuerySet[R]:
         """Every match, in order."""
         aliases = Aliases()
-        return self._sorted(self._filtered(query, user, aliases), query, aliases)
+        matches = self._filtered(query, user, aliases).prefetch_related("collections")
+        return self._sorted(matches, query, aliases)
 
     def facets(self, query: Query, user: Viewer) -> list[Facet]:
         """Each facet is counted without its own filter, so that more values can be added to it."""
@@ -134,7 +138,7 @@ class Finder(Generic[R]):
     def _filtered(
         self, query: Query, user: Viewer, aliases: Aliases, without: Filter | None = None
     ) -> QuerySet[R]:
-        matches = self.model.objects.visible_to(user).prefetch_related("collections")
+        matches = self.model.objects.visible_to(user)
         for each in self.filters:
             if each.name in query.chosen and each is not without:
                 matches = matches.filter(each.condition(query.chosen[each.name], aliases))

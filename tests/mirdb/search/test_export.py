@@ -3,7 +3,8 @@ import io
 
 import pytest
 
-from mirdb.search.export import as_csv, inert
+from analysis.io.tables import inert
+from mirdb.search.export import as_csv
 
 FORMULAS = ["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t=1", "\r=1", "\n=1", "＝1", '"=1']
 

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from dataclasses import fields
 
 import pytest
@@ -201,9 +202,13 @@ def test_a_large_archive_is_counted_in_a_sample_and_paged_exactly(monkeypatch):
         for number in range(80)
     ]
     track_row("rare", gender="female")
-    monkeypatch.setattr(counting, "SMALL_ARCHIVE", 10)
-    monkeypatch.setattr(counting, "MOST_VISITED", 40)
-    # Whatever ids earlier tests used up, half of the archive is sampled.
+    for limit, value in {
+        "SMALL_ARCHIVE": 10,
+        "PROBED": 60,
+        "MOST_COUNTED": 50,
+        "SAMPLED": 40,
+    }.items():
+        monkeypatch.setattr(counting, limit, value)
     monkeypatch.setattr(counting, "archive_size", lambda: len(rows))
 
     many = TRACKS.search(TRACKS.parse({"gender": "male"}), None)
@@ -236,3 +241,19 @@ def test_each_bar_of_a_collection_opens_exactly_its_tracks(concerts):
     bars = madras.gender + madras.nasality + madras.nasality_by_artist + madras.tonic + madras.tempo
     assert madras.tracks == 2
     assert [len(titles(bar.search)) for bar in bars] == [bar.count for bar in bars]
+
+
+@pytest.mark.parametrize("finder", [TRACKS, NEURONS], ids=["tracks", "neurons"])
+def test_an_odd_value_of_any_parameter_is_refused_or_searched_for(finder):
+    names = [each.name for each in finder.filters] + ["q", "sort", "page", "page_size"]
+    names += [name for each in finder.ranges for name in each.parameters()]
+    for odd in ["\0", "a\0b", "nan", "-1", "1e308", "1e-320", "1000000000", "9" * 5000, "²", "'"]:
+        accepted = {}
+        for name in names:
+            with suppress(BadQuery):
+                finder.parse({name: odd})
+                accepted[name] = odd
+        assert "q" in accepted
+        for asked in (accepted, accepted | {"q": ""}):
+            assert finder.search(finder.parse(asked), None).recordings == []
+            assert finder.facets(finder.parse(asked), None)

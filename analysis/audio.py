@@ -48,6 +48,7 @@ class Audio:
     ) -> None:
         self._fetch = fetch
         self._derived: dict[Hashable, Any] = {}
+        self._copies: dict[int, Audio] = {}
         self.frames = frames
         self.channels = channels
         self.rate_hz = rate_hz
@@ -103,7 +104,18 @@ class Audio:
     def mono(self, rate_hz: int = ANALYSIS_RATE_HZ) -> "Audio":
         """One channel with no DC offset, in which opposed or silent channels cancel nothing."""
         # The offset goes first: resampling would turn it into a click at either end.
-        return self.derived("mono", lambda: _downmix(self)).resampled(rate_hz)
+        source = self._copies.get(rate_hz, self)
+        return source.derived("mono", lambda: _downmix(source)).resampled(rate_hz)
+
+    def centred(self) -> "Audio":
+        """Every channel with no DC offset."""
+        return self.derived("centred", lambda: _centre(self))
+
+    def with_copy(self, copy: "Audio") -> "Audio":
+        """Keep this sound as it already exists at another rate, which `mono` then starts from."""
+        if copy is not self:
+            self._copies[copy.rate_hz] = copy
+        return self
 
     def balance(self) -> Balance:
         return self.derived("balance", lambda: _balance(self))
@@ -169,6 +181,16 @@ def _balance(audio: Audio) -> Balance:
         weights[CENTRE_CHANNEL] *= 2  # as loud as a voice that is in both left and right
     weights /= np.abs(weights).sum()
     return Balance(offset.astype(np.float32), covariance, weights.astype(np.float32))
+
+
+def _centre(audio: Audio) -> Audio:
+    fetch, offset = audio._fetch, audio.balance().offset
+    return Audio(
+        lambda start, stop: fetch(start, stop) - offset,
+        frames=audio.frames,
+        channels=audio.channels,
+        rate_hz=audio.rate_hz,
+    )
 
 
 def _downmix(audio: Audio) -> Audio:

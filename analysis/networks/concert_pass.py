@@ -67,7 +67,7 @@ def hear(audio: Audio) -> Hearing:
 
 @torch.inference_mode()
 def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK_FRAMES) -> Hearing:
-    mono, channels = audio.mono(), audio.resampled(ANALYSIS_RATE_HZ)
+    mono, channels = audio.mono(), audio.centred().resampled(ANALYSIS_RATE_HZ)
     writers = [AudioWriter(channels=audio.channels, rate_hz=ANALYSIS_RATE_HZ) for _ in range(2)]
     frames = 4 * (mono.frames // (4 * HOP) + 1)
     curves, decided, energy = [], 0.0, 1e-30
@@ -82,7 +82,7 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
         masks = heads.masks[0]
 
         sound = torch.from_numpy(channels.read(start * HOP, stop * HOP).T)
-        spectra = spectrogram(sound - sound.mean(1, keepdim=True))[..., :BINS]
+        spectra = spectrogram(sound)[..., :BINS]
         for writer, mask in zip(writers, masks, strict=False):
             stem = _resynthesise(spectra * mask)[:, kept.start * HOP : kept.stop * HOP]
             writer.write(stem[:, : mono.frames - writer.frames].T.numpy())
@@ -90,7 +90,9 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
         power = (spectra.real.square() + spectra.imag.square()).sum(0)[kept]
         decided += float((power * masks[:, kept].amax(0)).sum())
         energy += float(power.sum())
-        curves.append(_curves(heads, kept))
+        top = power[:, _TOP_BINS] + 1e-30
+        top_masks = (masks[:2, kept, _TOP_BINS] * top).sum(2) / top.sum(1)
+        curves.append((top_masks.T, *_curves(heads, kept)))
     top_shares, f0_hz, f0_probability, voicing, onsets, strokes = (
         torch.cat(pieces).numpy() for pieces in zip(*curves, strict=True)
     )
@@ -131,7 +133,6 @@ def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:
     weights = belief[kept].gather(1, around) + 1e-12
     bins = (weights * around).sum(1) / weights.sum(1)
     return (
-        heads.masks[0, :2, kept, _TOP_BINS].mean(2).T,
         LOWEST_PITCH_HZ * 2 ** (bins / BINS_PER_OCTAVE),
         weights.sum(1).clamp(max=1),
         heads.voicing[0, kept].sigmoid(),

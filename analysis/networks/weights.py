@@ -17,7 +17,7 @@ SHIPPED = Path(__file__).parent / "trained"
 
 
 def shipped(model: str) -> Path:
-    """The model's weights: a user's own if the folder MIRDB_WEIGHTS has them, else the package's."""
+    """The model's weights: from the folder MIRDB_WEIGHTS if it has them, else the shipped."""
     name = f"{model}.safetensors"
     if own := os.environ.get("MIRDB_WEIGHTS"):
         if not Path(own).is_dir():

@@ -17,7 +17,11 @@ def separate(audio: Audio) -> Stems:
     hearing = hear(audio)
     vocals = _at_full_bandwidth(hearing.vocals, hearing.top_shares[:, 0], audio)
     percussion = _at_full_bandwidth(hearing.percussion, hearing.top_shares[:, 1], audio)
-    return Stems(vocals, percussion, _remainder(audio, vocals, percussion), hearing.certainty)
+    low_other = _remainder(
+        audio.centred().resampled(ANALYSIS_RATE_HZ), hearing.vocals, hearing.percussion
+    )
+    other = _remainder(audio, vocals, percussion).with_copy(low_other)
+    return Stems(vocals, percussion, other, hearing.certainty)
 
 
 def _remainder(audio: Audio, *stems: Audio) -> Audio:
@@ -36,7 +40,8 @@ def _at_full_bandwidth(low_stem: Audio, top_shares: Floats, audio: Audio) -> Aud
     """
     if audio.rate_hz == ANALYSIS_RATE_HZ:
         return low_stem
-    low_mixture = audio.resampled(ANALYSIS_RATE_HZ)
+    mixture = audio.centred()
+    low_mixture = mixture.resampled(ANALYSIS_RATE_HZ)
     frame_times_s = np.arange(len(top_shares)) * HOP_S
 
     def share_of(sound: Audio, start: int, stop: int) -> Floats:
@@ -44,7 +49,7 @@ def _at_full_bandwidth(low_stem: Audio, top_shares: Floats, audio: Audio) -> Aud
         shares = np.interp(
             np.arange(start, stop), frame_times_s[near] * sound.rate_hz, top_shares[near]
         )
-        return (sound.read(start, stop) - audio.balance().offset) * shares.astype("f")[:, None]
+        return sound.read(start, stop) * shares.astype("f")[:, None]
 
     def corrections() -> Iterator[Floats]:
         stream = soxr.ResampleStream(ANALYSIS_RATE_HZ, audio.rate_hz, audio.channels)
@@ -59,5 +64,5 @@ def _at_full_bandwidth(low_stem: Audio, top_shares: Floats, audio: Audio) -> Aud
     for correction in corrections():
         start, stop = writer.frames, min(writer.frames + len(correction), audio.frames)
         if stop > start:
-            writer.write(correction[: stop - start] + share_of(audio, start, stop))
-    return writer.finish()
+            writer.write(correction[: stop - start] + share_of(mixture, start, stop))
+    return writer.finish().with_copy(low_stem)

@@ -1,9 +1,9 @@
 """A training loop that runs for a given time, reports as it goes, and resumes where it stopped."""
 
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import torch
@@ -98,11 +98,11 @@ def fit(
         report = int(spent_s // _REPORT_EVERY_S) + 1
         recent = defaultdict(list)
         while spent_s < min(report * _REPORT_EVERY_S, 60 * minutes):
-            began = time.monotonic()
+            began = monotonic()
             for name, loss in take_step().items():
                 recent[name].append(loss.item())
             # A step that took very long was compiling or suspended, not learning.
-            spent_s += min(time.monotonic() - began, 5)
+            spent_s += min(monotonic() - began, 5)
             step += 1
         states = [optimiser.state_dict() for optimiser in optimisers]
         progress = {"step": step, "spent_s": spent_s, "optimisers": states}

@@ -47,6 +47,6 @@ def run(arguments: argparse.Namespace) -> int:
         )
     except KeyboardInterrupt:
         print("\nStopped. The same command goes on from the last checkpoint.")
-        return 130
+        raise
     print(f"Wrote {out}. To use it, set MIRDB_WEIGHTS to its folder.")
     return 0

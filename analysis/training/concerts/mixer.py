@@ -97,7 +97,10 @@ def _pop(stage: _Stage) -> None:
 
 
 def _concert(stage: _Stage) -> None:
-    voice = stage.voice((0.45, 0.27, 0.22, 0.06), gamakas=0.5)
+    if stage.chance(0.15):
+        voice = singers.held(stage.rng, stage.voice((0.6, 0.3, 0.1, 0)))
+    else:
+        voice = stage.voice((0.45, 0.27, 0.22, 0.06), gamakas=0.55)
     singing = stage.chance(0.84)
     if singing:
         stage.bring_singer(voice)
@@ -130,7 +133,7 @@ def _alone(stage: _Stage) -> None:
         )
 
 
-_SCENES = {_pop: 0.41, _concert: 0.4, _speech_in_noise: 0.07, _alone: 0.12}
+_SCENES = {_pop: 0.46, _concert: 0.38, _speech_in_noise: 0.06, _alone: 0.1}
 
 
 def mix_scene(rng: Generator, parts: Parts, length: int) -> Scene:

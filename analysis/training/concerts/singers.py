@@ -3,7 +3,9 @@
 import numpy as np
 import soxr
 from numpy.random import Generator
+from scipy import ndimage
 
+from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ as RATE_HZ
 from analysis.training.concerts import effects
 from analysis.training.concerts.parts import Voice
@@ -42,3 +44,40 @@ def _with_gamakas(rng: Generator, voice: Voice) -> Voice:
     inside = positions < count - 1
     f0_hz = sample_pitch(voice.f0_hz, read) * speeds * (read < count - 1)
     return Voice(samples * inside, f0_hz)
+
+
+def held(rng: Generator, voice: Voice) -> Voice:
+    """The longest vowel, drawn out to the whole length and steadied, as in an ālāp.
+
+    The training singers seldom hold a note, so a steady tone would always be an instrument.
+    """
+    runs, count = ndimage.label(voice.f0_hz > 0)
+    vowel = np.flatnonzero(runs == np.bincount(runs, minlength=2)[1:].argmax() + 1)[3:-3]
+    if not count or len(vowel) < 20:
+        return voice
+    vowel = vowel[rng.integers(len(vowel) - 19) :][: rng.integers(20, 80)]
+    frames, length = len(voice.f0_hz), len(voice.samples)
+    source_hz = voice.f0_hz[vowel].astype(float)
+    places = np.linspace(0, len(vowel) - 1, frames)
+    f0_hz = np.interp(places, np.arange(len(vowel)), source_hz)
+    f0_hz *= (np.median(f0_hz) / f0_hz) ** rng.uniform(0.3, 1)
+    f0_hz *= 1 + rng.uniform(0.001, 0.004) * effects.wander(rng, frames, 40)
+
+    def per_sample(curve: Floats) -> Floats:
+        return np.interp(np.arange(length) / LABEL_HOP, np.arange(frames), curve)
+
+    # Each new period is a blend of the two periods of the source that are nearest to its place.
+    source_cycles = np.cumsum(source_hz) * LABEL_HOP / RATE_HZ
+    cycles = np.cumsum(per_sample(f0_hz)) / RATE_HZ
+    behind = per_sample(np.interp(places, np.arange(len(vowel)), source_cycles)) - cycles
+    inner = np.clip(behind, source_cycles[0] + 1 - cycles, source_cycles[-1] - 1 - cycles)
+    fine = soxr.resample(voice.samples, RATE_HZ, 4 * RATE_HZ, quality="MQ")
+    earlier, later = (
+        fine[
+            np.interp(cycles + inner // 1 + step, source_cycles, vowel * 4 * LABEL_HOP).astype(int)
+        ]
+        for step in (0, 1)
+    )
+    shimmer = per_sample(np.exp(0.06 * effects.wander(rng, frames, 30)))
+    samples = (earlier + inner % 1 * (later - earlier)) * shimmer
+    return Voice(samples.astype(np.float32), f0_hz.astype(np.float32))

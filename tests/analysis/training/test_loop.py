@@ -1,0 +1,46 @@
+import itertools
+
+import pytest
+import torch
+
+from analysis.training import loop
+
+
+@pytest.fixture(autouse=True)
+def a_step_takes_one_second(monkeypatch):
+    monkeypatch.setattr(loop, "monotonic", itertools.count().__next__)
+
+
+def fitted(checkpoint, interrupt_at=None):
+    torch.manual_seed(0)
+    network = torch.nn.Linear(4, 16)
+
+    def losses_at(step):
+        if step == interrupt_at:
+            raise KeyboardInterrupt
+        inputs = torch.randn(32, 4, generator=torch.Generator().manual_seed(step))
+        return {"error": (network(inputs) - inputs.repeat(1, 4)).square().mean()}
+
+    loop.fit(
+        network,
+        losses_at,
+        lambda: {"score": 0.5},
+        checkpoint=checkpoint,
+        minutes=3,
+        learning_rate=0.1,
+    )
+    return network.weight.detach()
+
+
+def test_it_learns_a_known_map_and_reports_as_it_goes(tmp_path, capsys):
+    assert torch.allclose(fitted(tmp_path / "run.pt"), torch.eye(4).repeat(4, 1), atol=0.03)
+    printed = capsys.readouterr().out
+    assert "2.0/3 min, step 120: error" in printed
+    assert "valid: score 0.500" in printed
+
+
+def test_an_interrupted_run_ends_where_an_unbroken_one_does(tmp_path, capsys):
+    with pytest.raises(KeyboardInterrupt):
+        fitted(tmp_path / "broken.pt", interrupt_at=100)
+    assert torch.equal(fitted(tmp_path / "broken.pt"), fitted(tmp_path / "whole.pt"))
+    assert "after 1.0 of 3 minutes" in capsys.readouterr().out

@@ -1,13 +1,13 @@
 """A metadata sheet's rows, from CSV or Excel. It needs no database."""
 
+import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.io.cells import is_workbook, read_rows, sheet_names
-from analysis.io.traces import looks_like_traces
+from analysis.io.cells import is_workbook, read_rows, sheet_names, text_encoding
 from mirdb.review.sheets import columns
 
 HEADER_WITHIN_ROWS = 30
@@ -58,8 +58,8 @@ def existing_file(folder: Path, name: str) -> Path | None:
 def is_sheet(path: Path) -> bool:
     """Whether a file is a table about recordings, and not sound or a table of traces."""
     try:
-        return path.is_file() and looks_like_traces(path) and _table(path, path.name) is not None
-    except (InputError, OSError):
+        return path.is_file() and _may_be_table(path) and _table(path, path.name) is not None
+    except (InputError, OSError, zipfile.BadZipFile):
         return False
 
 
@@ -94,6 +94,14 @@ def read_sheet(path: Path, *, name: str | None = None) -> Sheet:
     ignored = (each for at, each in enumerate(headings) if each and at not in places.values())
     used = {column: headings[place] for column, place in places.items()}
     return Sheet(name, used, tuple(ignored), tuple(rows))
+
+
+def _may_be_table(path: Path) -> bool:
+    """A quick look, since every file of an import is asked."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    is_text = b"\0" not in head or text_encoding(head)
+    return path.stat().st_size <= LARGEST_BYTES and bool(is_text or is_workbook(path))
 
 
 def _table(path: Path, name: str) -> tuple[list[str], Iterator[tuple[int, list[str]]]] | None:

@@ -15,7 +15,8 @@ from analysis.io.audio import NotAudio, decode_audio
 from analysis.io.folder import choose_folder, write_folder
 from analysis.io.legacy_text import readable
 from analysis.suite import ANALYSES, plan, run_suite, source_of
-from analysis.traces import ORIENTATIONS, UNITS, ReadOptions, Traces
+from analysis.traces import ReadOptions, Traces
+from mirdb.trace_options import add_trace_options, trace_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--option", "NAME.KEY=VALUE", "set an option of an analysis's method"),
     ):
         parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
-    traces = parser.add_argument_group("calcium traces (each is detected where the file allows)")
-    traces.add_argument("--frame-rate", type=float, metavar="HZ", help="frames a second")
-    traces.add_argument("--array", metavar="NAME", help="the array or sheet to read")
-    traces.add_argument("--orientation", choices=ORIENTATIONS, help="where the ROIs are")
-    traces.add_argument("--unit", choices=UNITS, help="what the numbers are")
+    add_trace_options(parser)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = "analyses and their methods, the default first:\n" + "\n".join(
         f"  {name:<12}{', '.join(method.name for method in analysis.methods)}"
@@ -41,9 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     choices = parse_choices(arguments.only, arguments.method, arguments.option)
-    reading = ReadOptions(
-        arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit
-    )
+    reading = trace_options(arguments)
     try:
         arguments.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

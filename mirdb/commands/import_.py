@@ -8,25 +8,19 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from analysis.traces import ORIENTATIONS, UNITS, ReadOptions
 from mirdb.startup import open_archive
+from mirdb.trace_options import add_trace_options, trace_options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("paths", metavar="PATH", type=Path, nargs="+")
     parser.add_argument("--collection", metavar="NAME", help="put them in this collection")
     parser.add_argument("--publish", action="store_true", help="publish them without a review")
-    traces = parser.add_argument_group("calcium traces (each is detected unless given)")
-    traces.add_argument("--frame-rate", metavar="HZ", type=float)
-    traces.add_argument("--array", metavar="NAME", help="the array or sheet that holds the traces")
-    traces.add_argument("--orientation", choices=ORIENTATIONS, help="where the ROIs are")
-    traces.add_argument("--unit", choices=UNITS)
+    add_trace_options(parser)
 
 
 def run(arguments: Namespace) -> int:
-    options = ReadOptions(
-        arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit
-    )
+    options = trace_options(arguments)
     open_archive()
     from mirdb.importing import ADDED, Import
     from mirdb.jobs.queue import worker_count

@@ -15,6 +15,7 @@ from mirdb.catalog.models import Archive, Status
 from mirdb.dashboards.curation.frame import Context, curators_page, page_of
 from mirdb.jobs.queue import worker_count
 from mirdb.review import cards, refits, talas, work
+from mirdb.search.collections import visible_collections
 from mirdb.search.models import Alias
 
 JOB_LISTS = {
@@ -67,6 +68,11 @@ def card_page(request: HttpRequest, model: str) -> Context:
     )
     markdown.add_render_rule("table_close", lambda *_: "</table></div>")
     return {"model": model, "card": mark_safe(markdown.render(text))}
+
+
+@curators_page("collections.html")
+def collections_page(request: HttpRequest) -> Context:
+    return {"page": page_of(request, visible_collections(request.user))}
 
 
 @curators_page("aliases.html")

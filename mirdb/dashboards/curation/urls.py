@@ -16,6 +16,7 @@ urlpatterns = [
     path("curate/jobs/", archive.jobs_page, name="jobs"),
     path("curate/models/", archive.models_page, name="models"),
     path("curate/models/<slug:model>/", archive.card_page, name="card"),
+    path("curate/collections/", archive.collections_page, name="collections"),
     path("curate/aliases/", archive.aliases_page, name="aliases"),
     path("curate/talas/", archive.talas_page, name="talas"),
     path("curate/accounts/", archive.accounts_page, name="accounts"),

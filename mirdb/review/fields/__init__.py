@@ -1,7 +1,7 @@
 """Everything that a curator can change, by name. A new field is one class and one line here."""
 
 from mirdb.catalog.models import Kind
-from mirdb.review.fields.archive import Model, Private, Talas
+from mirdb.review.fields.archive import CollectionDetails, Model, Private, Talas
 from mirdb.review.fields.base import Field
 from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
@@ -52,6 +52,7 @@ ARCHIVE_FIELDS = _by_name(
     Private("private", "Private archive"),
     Model("gender_model", "Gender model"),
     Model("nasality_model", "Nasality model"),
+    CollectionDetails("collection_details", "Collection"),
     Talas("talas", "Tālas"),
 )
 

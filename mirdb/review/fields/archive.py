@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 
 from analysis.errors import InputError
 from mirdb.catalog import corrections
-from mirdb.catalog.models import Archive, Refit, TalaDefinition
+from mirdb.catalog.models import Archive, Collection, Recording, Refit, TalaDefinition
 from mirdb.review import refits, talas
 from mirdb.review.fields.base import Field, truth
 
@@ -48,6 +48,40 @@ class Model(Field):
 
     def show(self, value: Any) -> str:
         return "the shipped model" if value is None else f"refit {value}"
+
+
+class CollectionDetails(Field):
+    """Given as {id: {"name", "description"}}, where None deletes that collection.
+
+    The old value of a deleted one also lists its recordings, so that undo brings them back.
+    """
+
+    def step(self, subject: None, given: Mapping[str, Any]) -> tuple[Any, Any]:
+        old, new = {}, {}
+        for pk, wanted in given.items():
+            now: Any = Collection.objects.filter(pk=pk).values("name", "description").first()
+            if now and wanted is None:
+                members = Recording.objects.filter(collections=int(pk))
+                now["recordings"] = list(members.values_list("id", flat=True))
+            if wanted and Collection.objects.exclude(pk=pk).filter(name=wanted["name"]).exists():
+                raise InputError(f"Another collection is named {wanted['name']}.")
+            if not (now and wanted and now.items() <= wanted.items()) and now != wanted:
+                old[pk], new[pk] = now, wanted
+        return old, new
+
+    def write(self, subject: None, value: Any, user: User | None) -> None:
+        for pk, details in value.items():
+            if details is None:
+                Collection.objects.filter(pk=pk).delete()
+                continue
+            texts = {key: details[key] for key in ("name", "description")}
+            collection, _ = Collection.objects.update_or_create(pk=pk, defaults=texts)
+            members = Recording.objects.only("id").in_bulk(details.get("recordings", []))
+            collection.recordings.add(*members)
+
+    def show(self, value: Any) -> str:
+        texts = (f"{each['name']}: {each['description']}" for each in value.values() if each)
+        return "; ".join(text.removesuffix(": ") for text in texts) or "none"
 
 
 class Talas(Field):

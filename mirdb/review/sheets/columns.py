@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 
 CLEAR = "[clear]"
@@ -49,6 +50,9 @@ HEADINGS = KEYS | VALUES | EXPORT_MARKS
 
 _NOTHING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "\\n"}
 _SPREADSHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|#NAME\?|#{3,}")
+# Excel's plain CSV writes ? for each letter that its code page lacks: T??i, or ???? for Tamil.
+_LOST_LETTERS = re.compile(r"\ufffd|(?<!\S)\?{2,}(?!\S)|(?<![\w/=&.?])[^\W\d_]*\?+[^\W\d_]")
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _GUARDED_FORMULA = re.compile(r"(^|(?<=[;\t\r\n]))'(?=[\s\"']*[=+\-@＝＋－＠])")
 _WORDS = {
     "gender": {
@@ -77,12 +81,17 @@ def places(headings: list[str]) -> dict[str, int]:
 
 def text_of(cell: str) -> str:
     """The cell's text, or "" where it only says that there is none."""
-    text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", cell)).strip()
+    text = _INVISIBLE.sub("", unicodedata.normalize("NFC", _unscrambled(cell))).strip()
     return "" if text.casefold() in _NOTHING else _GUARDED_FORMULA.sub("", text)
 
 
-def is_spreadsheet_error(text: str) -> bool:
-    return bool(_SPREADSHEET_ERROR.fullmatch(text))
+def damage(text: str) -> str:
+    """What a spreadsheet program did to the text, so that it must not replace a good value."""
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        return f"holds the spreadsheet's error {text}."
+    if _LOST_LETTERS.search(text):
+        return f"has lost letters ({text[:40]}). Save the sheet as Excel, or as CSV UTF-8."
+    return ""
 
 
 def listed(text: str) -> list[str]:
@@ -100,5 +109,14 @@ def value_of(column: str, text: str) -> Any:
     text = " ".join(text.split())
     if column == "tonic_hz":
         # No tonic is above a thousand, so a comma can only be a decimal mark.
+        text = unicodedata.normalize("NFKC", text)
         return text.casefold().removesuffix("hz").replace(",", ".").lstrip("'").strip()
     return _WORDS.get(column, {}).get(text.casefold(), text)
+
+
+def _unscrambled(cell: str) -> str:
+    """UTF-8 that was once read as a Western code page, as in BÃ©la. Real text never decodes so."""
+    for code_page in ("cp1252", "latin-1"):
+        with suppress(UnicodeError):
+            return cell.encode(code_page).decode()
+    return cell

@@ -80,8 +80,8 @@ def _edits(
     for column, text in row.cells.items():
         if column not in columns.VALUES or column in skipped:
             continue
-        if columns.is_spreadsheet_error(text):
-            faults.append(f"{sheet.headings[column]} holds the spreadsheet's error {text}.")
+        if (damage := columns.damage(text)) and text != getattr(recording, column, None):
+            faults.append(f"{sheet.headings[column]} {damage}")
         elif sheet.is_export:
             values |= _exported(recording, column, text)
         elif not (column in VOICE_TAGS and text.casefold() == "unknown"):
@@ -124,4 +124,9 @@ def _notes(sheet: Sheet, keys: list[str]) -> list[str]:
     unused = [each for key, each in sheet.headings.items() if key not in (*columns.VALUES, *keys)]
     if (ignored := [*unused, *sheet.ignored]) and not sheet.is_export:
         notes.append(f"Columns left out: {', '.join(ignored)}.")
+    if sheet.code_page_guessed:
+        notes.append(
+            "The file is not UTF-8, so its code page is a guess. Check the accents and other "
+            "scripts; if they are wrong, save it as Excel or as CSV UTF-8."
+        )
     return notes

@@ -28,6 +28,7 @@ class Sheet:
     headings: dict[str, str]  # the sheet's own word for each column that is used
     ignored: tuple[str, ...]
     rows: tuple[Row, ...]
+    code_page_guessed: bool
 
     @property
     def is_export(self) -> bool:
@@ -93,7 +94,7 @@ def read_sheet(path: Path, *, name: str | None = None) -> Sheet:
         raise InputError(f"{name}: there is nothing under the headings. Add a row per recording.")
     ignored = (each for at, each in enumerate(headings) if each and at not in places.values())
     used = {column: headings[place] for column, place in places.items()}
-    return Sheet(name, used, tuple(ignored), tuple(rows))
+    return Sheet(name, used, tuple(ignored), tuple(rows), _is_legacy_text(path))
 
 
 def _may_be_table(path: Path) -> bool:
@@ -102,6 +103,15 @@ def _may_be_table(path: Path) -> bool:
         head = file.read(4096)
     is_text = b"\0" not in head or text_encoding(head)
     return path.stat().st_size <= LARGEST_BYTES and bool(is_text or is_workbook(path))
+
+
+def _is_legacy_text(path: Path) -> bool:
+    content = path.read_bytes()
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return not (text_encoding(content[:4096]) or is_workbook(path))
+    return False
 
 
 def _table(path: Path, name: str) -> tuple[list[str], Iterator[tuple[int, list[str]]]] | None:

@@ -140,8 +140,16 @@ def test_jobs_and_models(desk):
     look(desk)
 
 
-def test_aliases_talas_accounts_and_settings(desk):
-    desk.visit("/curate/aliases/")
+def test_collections_aliases_talas_accounts_and_settings(desk):
+    track_row(collections=[MARKUP])
+    desk.visit("/curate/collections/")
+    desk.get_by_text(f"Edit {MARKUP}").click()
+    desk.locator("#collections [name=name]").fill("Tapes")
+    look(desk)
+    press(desk, "Save")
+    expect(desk.locator("#collections")).to_contain_text("Edit Tapes")
+
+    desk.get_by_role("link", name="Aliases").click()
     desk.get_by_label("Usual name").fill("Todi")
     desk.get_by_label("Other name").fill(MARKUP)
     press(desk, "Add")

@@ -101,6 +101,18 @@ def test_the_bin_keeps_everything_until_a_curator_deletes_it_for_good(
     assert (stored_files(), Recording.objects.count()) == ([], 0)
 
 
+def test_a_collection_is_renamed_and_deleted_with_undo(curator):
+    track = track_row(collections=["Tapes"])
+    route = f"/api/v1/collections/{track.collections.get().pk}/"
+    curator.patch(route, {"name": "Reels"})
+    curator.delete(route)
+    names = []
+    for change in curator.get("/api/v1/changes/").json()["results"]:
+        post(curator, f"changes/{change['id']}/undo/")
+        names.append(track.collections.get().name)
+    assert names == ["Reels", "Tapes"]
+
+
 def test_failed_jobs_are_listed_with_their_errors_and_retried(curator):
     first, _ = (track_row(title, status="failed", error="No room.") for title in "ab")
     Task.objects.create(label="Refit", status="failed", error="Too few.")

@@ -1,6 +1,10 @@
 """The audited path: what it records, what it refuses, what it queues, and undo."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
+from django.db import connection
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -159,6 +163,25 @@ def test_an_edit_from_an_outdated_page_is_caught(track, asha, bala):
     with pytest.raises(Outdated, match="asha has since set “Gender” to “mixed”"):
         edit(track, {"gender": "male", "raga": "Kalyani"}, user=bala, revision=seen)
     assert (state_of(track)["gender"], track.raga) == ("mixed", "Todi")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_of_two_edits_made_at_once_from_one_revision_only_one_is_saved():
+    pk, together = track_row().pk, threading.Barrier(2)
+
+    def attempt(raga):
+        own = Recording.objects.get(pk=pk)
+        together.wait()
+        try:
+            return edit(own, {"raga": raga}, user=None, revision=1) and raga
+        except Outdated:
+            return None
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(2) as pool:
+        saved = list(filter(None, pool.map(attempt, ["Todi", "Yaman"])))
+    assert saved == [Recording.objects.get().track.raga]
 
 
 def test_an_outdated_page_may_edit_another_field_or_agree(track, asha, bala):

@@ -71,6 +71,7 @@ SAVED = {
     "title, gaps and padding": f"Tapes of 1972\n\n{CLEAN.replace(',', ' , ')},,,\n\n".encode(),
     "joined end to end": CLEAN.replace("b.wav", CLEAN.split()[0] + "\nb.wav").encode(),
     "decomposed accents": CLEAN.replace("é", "e\u0301").encode(),
+    "UTF-8 with one stray byte": CLEAN.encode().replace(b"hz\n", b"hz,caf\xe9\n"),
     "units": CLEAN.replace("205", "205 Hz").encode(),
     "Windows paths": CLEAN.replace("a.wav", r"D:\Tapes\A.WAV").encode(),
     "no extensions": CLEAN.replace(".wav", "").encode(),
@@ -158,6 +159,19 @@ def test_each_problem_names_its_row_and_spares_the_rest(planned, pair):
     for number, (problem, cause) in enumerate(zip(plan.problems, causes, strict=True), start=4):
         assert problem.startswith(f"Row {number}: ")
         assert cause in problem
+
+
+@pytest.mark.parametrize("lost", ["T??i", "????", "Raga ?di", "Kaly?ni", "B\ufffdla"])
+def test_letters_that_excel_lost_do_not_replace_good_ones(planned, pair, lost):
+    kept = "Who sings?? See example.org/watch?v=1"
+    plan = planned(f"file,raga,notes\na.wav,{lost},{kept}\n")
+    assert edits_of(plan) == [("a.wav", "description", kept)]
+    assert plan.problems[0].startswith("Row 2: raga has lost letters")
+
+
+def test_a_guessed_code_page_is_said_to_be_one(planned, pair):
+    warned = [form for form in SAVED if "is a guess" in planned(SAVED[form]).notes[-1]]
+    assert warned == ["Windows code page", "UTF-8 with one stray byte"]
 
 
 def test_a_sheets_own_serial_numbers_are_not_taken_for_ids(planned, pair):

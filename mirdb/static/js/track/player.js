@@ -54,7 +54,7 @@ class Player extends EventTarget {
     }
   }
 
-  /** Made on first use, since browsers allow sound only after a click or a key. */
+  /** Made on first use: plain playback needs none, and browsers allow one only after a click. */
   get context() {
     if (!this.#context) this.#connect();
     this.#context.resume();
@@ -125,7 +125,7 @@ class Player extends EventTarget {
   }
 
   #start() {
-    this.context.resume();
+    this.#context?.resume();
     // A pause before the sound has begun rejects this; real faults arrive as "error" events.
     this.#audio.play().catch(() => {});
   }

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 
@@ -6,7 +8,7 @@ from mirdb.catalog.results import corrections_of
 from mirdb.review.changes import edit
 from tests import factories, known_results
 from tests.browser import assert_accessible, assert_fits_a_phone
-from tests.mirdb.dashboards.listening.track_page import button, drag, drawn, point
+from tests.mirdb.dashboards.listening.track_page import button, drag, drawn, point, until
 from tests.site import sign_in
 
 
@@ -25,7 +27,7 @@ def saved(page, action):
     """Do something that changes the track, and wait until the page shows the new revision."""
     before = page.locator("#track-data").text_content()
     action()
-    expect(page.locator("#track-data")).not_to_have_text(before)
+    until(page, f"document.getElementById('track-data').textContent !== {json.dumps(before)}")
     drawn(page)
 
 

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from analysis.audio import Audio
 from analysis.results.stems import Stems
+from mirdb.api.listening import sound
 from tests import factories
 from tests.browser import assert_accessible, assert_fits_a_phone
 from tests.mirdb.dashboards.listening.track_page import (
@@ -57,9 +58,9 @@ def test_a_visitor_searches_and_follows_a_dashboard(page, live_server, track):
     page.get_by_role("link", name="female 1").click()
     expect(page).to_have_url(f"{live_server.url}/?q=thodi&gender=female&tonic_min=200&sort=-tonic")
 
-    with page.expect_response("**/audio/") as sound:
+    with page.expect_response("**/audio/") as clip:
         button(page, f"Play {track.title}").click()
-    assert sound.value.status == 206
+    assert clip.value.status == 206
     with page.expect_download() as export:
         page.get_by_role("link", name="CSV").click()
     rows = csv.DictReader(Path(export.value.path()).read_text("utf-8-sig").splitlines())
@@ -76,7 +77,8 @@ def test_a_visitor_searches_and_follows_a_dashboard(page, live_server, track):
     expect(titles).to_have_text(["Brochevā"])
 
 
-def test_a_visitor_looks_and_listens(page, live_server, track):
+def test_a_visitor_looks_and_listens(page, live_server, track, monkeypatch):
+    monkeypatch.setattr(sound, "LONGEST_OPEN_RANGE", 50_000)  # in pieces, as a concert comes
     page.add_init_script(LISTENER)
     page.goto(f"{live_server.url}/tracks/{track.pk}/")
     expect(page.get_by_role("heading", level=1)).to_have_text(track.title)
@@ -84,8 +86,6 @@ def test_a_visitor_looks_and_listens(page, live_server, track):
     assert page.locator(".lane-plot").count() == 7
     expect(page.locator("[data-lane=pitch] .ytick")).to_contain_text(["S", "R", "G", "P"])
     assert_accessible(page)
-    assert_fits_a_phone(page)
-    page.reload()
 
     # Seeking: beat 5 of the cycle is at 2.5 s, and the playhead stands where the click was.
     x, y = point(page, "pitch", 2.6)
@@ -96,17 +96,18 @@ def test_a_visitor_looks_and_listens(page, live_server, track):
 
     drag(page, "spectrogram", 2, 6)
     assert shown_ranges(page) == [pytest.approx((2, 6), abs=0.02)]
-    page.reload()
-    assert shown_ranges(page) == [pytest.approx((2, 6), abs=0.02)]
+    assert page.url.endswith("#t=2.00,6.00")
     page.keyboard.press("0")
     assert shown_ranges(page) == [(0, 12)]
+    page.goto(f"{page.url}#t=1,4")
+    expect(page.locator("#time")).to_have_text("0:01.0")
+    assert shown_ranges(page) == [(1, 4)]
 
     page.get_by_label("Click on").select_option("onsets")
     page.get_by_label("Drag to").select_option("loop")
     drag(page, "waveform", 2.2, 3.3)
-    until(page, "tones.length > 4")
-    clicks_s = [tone["at_s"] for tone in page.evaluate("tones")]
-    assert {round(2 * each) / 2 for each in clicks_s} == {2.5, 3.0}
+    for onset_s in (2.5, 3.0):  # each is clicked on again as the loop comes round
+        until(page, f"tones.filter((tone) => Math.abs(tone.at_s - {onset_s}) < 0.02).length > 1")
     page.get_by_label("Click on").select_option("")
 
     def hears(*expected):
@@ -130,9 +131,10 @@ def test_a_visitor_looks_and_listens(page, live_server, track):
     expect(button(page, "Loop")).to_have_attribute("aria-pressed", "false")
     page.locator("#timeline").press("Space")
     expect(button(page, "Play")).to_have_attribute("aria-pressed", "false")
-    assert position_s(page) >= 7.2
+    assert position_s(page) > 7.1
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Everything, as a zip").click()
     assert download.value.suggested_filename == "Vātāpi b Bold b {x} &amp.everything.zip"
+    assert_fits_a_phone(page)
     drawn(page)

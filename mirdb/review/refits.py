@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from analysis.errors import InputError
+from analysis.networks.weights import shipped
 from analysis.suite import ANALYSES
 from analysis.voice.refit import Example, Shortfall, refit, shortfall
 from analysis.voice.stage import stage_fits
@@ -24,6 +25,7 @@ class Standing:
     tag: str
     labels: int
     shortfall: Shortfall
+    obstacle: str  # why it cannot be refitted now; empty if it can
     adopted: Refit | None  # None while the shipped model is in use
     refits: list[Refit]  # the newest first
     job: Task | None  # the latest
@@ -33,9 +35,11 @@ def standing(tag: str) -> Standing:
     labelled = examples(tag)
     refits = list(Refit.objects.filter(analysis=tag))
     adopted = next((each for each in refits if each.adopted and is_usable(each)), None)
-    return Standing(
-        tag, len(labelled), shortfall(tag, labelled), adopted, refits, _jobs(tag).first()
-    )
+    missing, obstacle = Shortfall({}, {}), f"The default {tag} method has no stage to refit."
+    if shipped(tag).exists():
+        missing = shortfall(tag, labelled)
+        obstacle = str(missing) if missing else ""
+    return Standing(tag, len(labelled), missing, obstacle, adopted, refits, _jobs(tag).first())
 
 
 def examples(tag: str) -> list[Example]:
@@ -56,8 +60,8 @@ def examples(tag: str) -> list[Example]:
 
 def request_refit(tag: str) -> Task:
     """Queue the job, unless it waits already. With too few labels, InputError says how many."""
-    if missing := shortfall(tag, examples(tag)):
-        raise InputError(str(missing))
+    if obstacle := standing(tag).obstacle:
+        raise InputError(obstacle)
     waiting = _jobs(tag).filter(status=Status.QUEUED).first()
     return waiting or submit(fit, label=f"Refit {tag}", tag=tag)
 

@@ -72,7 +72,7 @@ class TagModelSerializer(serializers.Serializer):
     artists_needed = serializers.DictField(
         child=serializers.IntegerField(), source="shortfall.artists"
     )
-    advice = serializers.CharField(source="shortfall")
+    obstacle = serializers.CharField(help_text="Why it cannot be refitted now; empty if it can.")
     job = TaskSerializer(allow_null=True)
     refits = RefitSerializer(many=True)
 

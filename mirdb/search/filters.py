@@ -74,7 +74,8 @@ class InCollection(Whole):
 
     def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
         # A subquery, since a join would list a recording once for each of its collections.
-        members = Recording.collections.through.objects.filter(collection__in=values)
+        ids = [int(value) for value in values]
+        members = Recording.collections.through.objects.filter(collection__in=ids)
         return Q(pk__in=members.values("recording"))
 
 

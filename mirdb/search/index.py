@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.models import QuerySet
 
 from mirdb.catalog.models import NeuronRecording, Recording, Track
 from mirdb.search.aliases import tala_key
@@ -65,7 +66,7 @@ def catch_up(**signal: Any) -> None:
     if executor.migration_plan(executor.loader.graph.leaf_nodes()):
         return  # a partial migration: the tables are not yet those of the models
     for model in (Track, NeuronRecording):
-        behind = model.objects.exclude(entry__version=VERSION).order_by("pk")
+        behind: QuerySet[Any] = model.objects.exclude(entry__version=VERSION).order_by("pk")
         last = 0
         while batch := list(behind.filter(pk__gt=last)[:BATCH]):
             store(batch)

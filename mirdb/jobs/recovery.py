@@ -69,19 +69,19 @@ def queue_outdated() -> int:
         source: Any = kind
         runs = Run.objects.filter(recording=OuterRef("pk"), is_default=True)
         assets = Asset.objects.filter(recording=OuterRef("pk"))
-        outdated = Q(pk__in=[])
+        changed = lacking = Q(pk__in=[])
         for analysis in plan(source):
-            method = analysis.method()
-            current = runs.filter(
-                analysis=analysis.name, method=method.name, version=method.version
-            )
-            outdated |= ~Q(Exists(current))
+            method, its_runs = analysis.method(), runs.filter(analysis=analysis.name)
+            changed |= Q(Exists(its_runs.exclude(method=method.name, version=method.version)))
+            lacking |= ~Q(Exists(its_runs))
         for recipe in recipes_for(kind):
-            buildable = Q()
+            buildable, built = Q(), assets.filter(name=recipe.name)
             for need in recipe.needs:
                 buildable &= Q(Exists(runs.filter(analysis=need, status=Run.Status.DONE)))
-            built = assets.filter(name=recipe.name, version=recipe.version)
-            outdated |= buildable & ~Q(Exists(built))
-        finished = Recording.objects.filter(kind=kind, status=Status.DONE)
-        count += request_analysis_of(finished.filter(outdated))
+            changed |= Q(Exists(built.exclude(version=recipe.version)))
+            lacking |= buildable & ~Q(Exists(built))
+        # A new version may mend a failure. But a file that cannot be decoded lacks everything,
+        # and would otherwise be tried at every start.
+        outdated = Q(changed | lacking, status=Status.DONE) | Q(changed, status=Status.FAILED)
+        count += request_analysis_of(Recording.objects.filter(outdated, kind=kind))
     return count

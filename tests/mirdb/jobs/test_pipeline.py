@@ -105,8 +105,10 @@ def test_adopting_a_refit_and_rolling_it_back_each_rerun_that_tag(track, analyse
     assert (analyses.since_last(), analyses.parameters["gender"]) == (["gender"], {})
 
 
-def test_an_upgrade_reruns_the_changed_method_and_what_needs_it(track, analyses, monkeypatch):
+@pytest.mark.parametrize("status", ["done", "failed"])
+def test_an_upgrade_reruns_a_changed_method_and_what_needs_it(status, track, analyses, monkeypatch):
     correct(track, "gender", "male")
+    Recording.objects.update(status=status)
     assert recovery.queue_outdated() == 0
     tonic = ANALYSES["tonic"]
     newer = dataclasses.replace(tonic.method(), version=99)

@@ -8,6 +8,7 @@ from rest_framework.viewsets import ModelViewSet
 
 from mirdb.api.permissions import IsCurator
 from mirdb.api.recordings import ID_PATTERN
+from mirdb.review.changes import log
 from mirdb.search.models import Alias
 
 
@@ -32,3 +33,13 @@ class AliasViewSet(ModelViewSet):
     permission_classes = [IsCurator]
     lookup_value_regex = ID_PATTERN
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
+
+    def perform_create(self, serializer: Any) -> None:
+        log(f"Saved the alias {serializer.save()}.", user=self.request.user)
+
+    def perform_update(self, serializer: Any) -> None:
+        self.perform_create(serializer)
+
+    def perform_destroy(self, instance: Alias) -> None:
+        instance.delete()
+        log(f"Removed the alias {instance}.", user=self.request.user)

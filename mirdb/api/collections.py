@@ -13,6 +13,7 @@ from rest_framework.viewsets import ModelViewSet
 from mirdb.api.described import MISSING
 from mirdb.api.recordings import ID_PATTERN
 from mirdb.catalog.models import Collection
+from mirdb.review.changes import edit
 from mirdb.search.collections import visible_collections
 from mirdb.search.overview import overview
 
@@ -54,6 +55,19 @@ class CollectionViewSet(ModelViewSet):
 
     def get_queryset(self) -> Any:
         return visible_collections(self.request.user)
+
+    def perform_update(self, serializer: Any) -> None:
+        collection = serializer.instance
+        details = {"name": collection.name, "description": collection.description}
+        self._edit(collection, details | serializer.validated_data)
+        collection.refresh_from_db()
+
+    def perform_destroy(self, instance: Collection) -> None:
+        self._edit(instance, None)
+
+    def _edit(self, collection: Collection, details: dict[str, str] | None) -> None:
+        """Through the audit trail, so that it can be undone. None deletes the collection."""
+        edit(None, {"collection_details": {str(collection.pk): details}}, user=self.request.user)
 
     @extend_schema(responses={200: OverviewSerializer, **MISSING})
     @action(detail=True)

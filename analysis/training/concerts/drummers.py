@@ -25,6 +25,20 @@ def recorded(rng: Generator, drums: list[Drum], length: int) -> Drum:
     return Drum(samples, onsets_s[inside], drum.strokes[inside])
 
 
+def cut_strokes(rng: Generator, drums: list[Drum]) -> dict[str, list[Floats]]:
+    """One recording's strokes as single takes.
+
+    Sequencing these too keeps the network from telling the drums apart by the sequencing.
+    """
+    drum = effects.pick(rng, [each for each in drums if len(each.onsets_s) > 2])
+    starts = np.maximum((drum.onsets_s * RATE_HZ).astype(int) - 32, 0)
+    takes: dict[str, list[Floats]] = {}
+    for start, stop, stroke in zip(starts, starts[1:], drum.strokes, strict=False):
+        take = drum.samples[start : min(stop - 100, start + 8000)]
+        takes.setdefault(STROKE_CLASSES[stroke], []).append(take)
+    return {name: sorted(each, key=len)[len(each) // 2 :] for name, each in takes.items()}
+
+
 def mridangam(rng: Generator, takes: dict[str, list[Floats]], length: int) -> Drum:
     """Single strokes sequenced on a pulse, at times doubled by a synthetic ghatam or kanjira."""
     speed = 2 ** (rng.uniform(-6, 5) / 12)
@@ -34,14 +48,14 @@ def mridangam(rng: Generator, takes: dict[str, list[Floats]], length: int) -> Dr
     samples = np.zeros(needed, np.float32)
     for index, (start, name) in enumerate(zip(starts, names, strict=True)):
         take = effects.pick(rng, takes[name])
-        take = take / (np.abs(take).max() + 1e-9) * np.exp(rng.normal(0, 0.5))
-        # The next stroke on the same head stops this one's ringing.
+        take = take / (np.abs(take).max() + 1e-9) * np.exp(rng.normal(0, 0.65))
+        # The next stroke on the same head often stops this one's ringing.
         same_head = (
             later - start + 160
             for later, other in zip(starts[index + 1 :], names[index + 1 :], strict=True)
             if (other in _LEFT_HEAD_STROKES) == (name in _LEFT_HEAD_STROKES)
         )
-        _add(samples, take[: next(same_head, len(take))], start)
+        _add(samples, take[: next(same_head, len(take)) if rng.random() < 0.6 else None], start)
     strokes = np.array([STROKE_CLASSES.index(name) for name in names], dtype=int)
     if rng.random() < 0.3:
         voices = [_struck_shell(rng) for _ in range(3)]
@@ -54,7 +68,7 @@ def mridangam(rng: Generator, takes: dict[str, list[Floats]], length: int) -> Dr
 
 
 def _pattern(rng: Generator, length: int) -> list[int]:
-    pulse = effects.log_uniform(rng, 0.11, 0.4) * RATE_HZ
+    pulse = effects.log_uniform(rng, 0.09, 0.36) * RATE_HZ
     steps = rng.choice([0.5, 1, 2, 3], 80, p=[0.25, 0.55, 0.15, 0.05]) * pulse
     starts = np.cumsum(np.maximum(steps + rng.normal(0, 80, 80), 0.06 * RATE_HZ))
     return [int(start) for start in starts - rng.uniform(0, starts[0]) if start < length - 64]

@@ -65,10 +65,12 @@ class _Stage:
     def bring_drummer(self, low_db: float, high_db: float, kit: float = 0.05) -> None:
         if self.chance(kit):
             self.drum = drummers.recorded(self.rng, self.parts.kits, self.length)
-        elif self.chance(0.56):
+        elif self.chance(0.42):
             self.drum = drummers.recorded(self.rng, self.parts.tablas, self.length)
         else:
             takes = pick(self.rng, self.parts.mridangams)
+            if self.chance(0.25):
+                takes = drummers.cut_strokes(self.rng, self.parts.tablas)
             self.drum = drummers.mridangam(self.rng, takes, self.length)
         if len(self.drum.onsets_s):
             self.add(1, self.drum.samples, low_db, high_db)
@@ -145,7 +147,7 @@ def mix_scene(rng: Generator, parts: Parts, length: int) -> Scene:
     if stage.chance(0.4) or not stage.stems.any():
         stage.add(2, effects.noise(rng, length), -60, -28)
     stems = stage.stems
-    if stage.chance(0.45 if stage.drums_known else 0.25):
+    if stage.chance(0.55 if stage.drums_known else 0.25):
         stems = effects.in_room(rng, stems, rng.uniform(-20, -4) + rng.uniform(-3, 3, 3))
     if stage.chance(0.15):
         stems = effects.filtered(stems, effects.band_limits(rng, length // 2 + 1))

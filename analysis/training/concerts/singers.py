@@ -31,11 +31,11 @@ def sing(rng: Generator, voice: Voice, length: int, *, reach: float, gamakas: bo
 
 
 def _with_gamakas(rng: Generator, voice: Voice) -> Voice:
-    """Swing the pitch by up to three semitones, a few times a second, by varying the speed."""
+    """Swing the pitch by up to five semitones, several times a second, by varying the speed."""
     count = len(voice.f0_hz)
     seconds = count * LABEL_HOP / RATE_HZ
-    swings_hz = rng.uniform(2, 6.5) * np.exp(0.25 * effects.wander(rng, count, 2 * seconds))
-    depth = np.clip(0.6 + effects.wander(rng, count, 2 * seconds), 0, 1.5) * rng.uniform(0.4, 1.4)
+    swings_hz = rng.uniform(2, 8.5) * np.exp(0.25 * effects.wander(rng, count, 2 * seconds))
+    depth = np.clip(0.6 + effects.wander(rng, count, 2 * seconds), 0, 1.5) * rng.uniform(0.4, 1.7)
     speeds = 2 ** (depth * np.sin(2 * np.pi * np.cumsum(swings_hz) * LABEL_HOP / RATE_HZ) / 12)
     read = np.cumsum(speeds) - speeds / 2 - speeds[0] / 2
     positions = np.interp(np.arange(len(voice.samples)) / LABEL_HOP, np.arange(count), read)

@@ -5,8 +5,8 @@ import pytest
 from django.core.files.storage import default_storage
 
 from analysis.errors import InputError
+from analysis.method import Method
 from analysis.suite import ANALYSES, plan
-from analysis.voice.stage import shipped_stage
 from mirdb.catalog import assets, corrections, editing, scheduling
 from mirdb.catalog.corrections import correct
 from mirdb.catalog.models import Recording, Refit, TalaDefinition
@@ -33,6 +33,10 @@ def track(queued, analyses):
 
 def count_onsets(audio, onsets):
     return {"frames": audio.frames, "onsets": len(onsets.times_s)}
+
+
+def refittable(pitch, *, stage=None):
+    """Only its signature is used."""
 
 
 def unplayable(audio):
@@ -91,18 +95,28 @@ def test_defining_a_tala_refits_the_tracks_that_name_it(track, analyses):
     assert analyses.parameters["tala"]["tala"]["beats"] == 9
 
 
-def test_adopting_a_refit_and_rolling_it_back_each_rerun_that_tag(track, analyses):
-    method, options = ANALYSES["gender"].method(), {"stage": shipped_stage("gender").as_json()}
-    corrections.adopt(
-        Refit.objects.create(
-            analysis="gender", method=method.name, version=method.version, options=options
-        )
-    )
+def test_adopting_a_refit_and_rolling_it_back_each_rerun_that_tag(queued, analyses, monkeypatch):
+    method = Method("refittable", f"{__name__}:refittable", "It takes a last stage.")
+    gender = dataclasses.replace(ANALYSES["gender"], methods=(method,))
+    monkeypatch.setitem(ANALYSES, "gender", gender)
+    monkeypatch.setattr("mirdb.jobs.options.stage_fits", lambda tag, stage: stage["fits"])
     work_off()
-    assert (analyses.since_last(), analyses.parameters["gender"]) == (["gender"], options)
+    analyses.since_last()
+
+    def adopt(stage):
+        fields = {"analysis": "gender", "method": method.name, "version": method.version}
+        corrections.adopt(Refit.objects.create(**fields, options={"stage": stage}))
+
+    def rerun():
+        work_off()
+        return analyses.since_last(), analyses.parameters["gender"]
+
+    adopt({"fits": True})
+    assert rerun() == (["gender"], {"stage": {"fits": True}})
     corrections.roll_back("gender")
-    work_off()
-    assert (analyses.since_last(), analyses.parameters["gender"]) == (["gender"], {})
+    assert rerun() == (["gender"], {})
+    adopt({"fits": False})  # made for weights that an upgrade has replaced
+    assert rerun() == ([], {})
 
 
 @pytest.mark.parametrize("status", ["done", "failed"])

@@ -25,7 +25,7 @@ GRID_CENTS = np.arange(0, 1200 * np.log2(HIGHEST_HZ / LOWEST_HZ) + STEP_CENTS, S
 
 
 def ranked_tonic(log_score: Floats, ceiling: float) -> Tonic:
-    """The highest peak over GRID_CENTS. Its confidence is its share among the peaks of `ceiling`."""
+    """The highest peak over GRID_CENTS. The peaks share `ceiling` as their confidence."""
     edged = np.pad(log_score, 1, constant_values=log_score.min() - 1)
     peaks = find_peaks(edged, distance=70 / STEP_CENTS)[0] - 1
     peaks = peaks[np.argsort(-log_score[peaks])]

@@ -18,7 +18,7 @@ CONTOUR_SPAN_S = 30.0
 
 
 def complexity(cents: Floats, durations_s: Floats, singing_s: float) -> Complexity:
-    """From each note's pitch above Sa and length, and the time from first to last less long rests."""
+    """From each note's pitch above Sa and length, and the time sung, breaths included."""
     classes = np.bincount(semitones(cents) % 12, durational_accent(durations_s), minlength=12)
     return Complexity(
         pitch_class_entropy_bits=_bits(classes),

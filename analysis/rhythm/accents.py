@@ -12,6 +12,7 @@ from analysis.dsp.peaks import pick_peaks
 from analysis.networks import syllables
 from analysis.results.stems import Stems
 from analysis.results.strokes import Strokes
+from analysis.rhythm.attacks import ensemble_attacks
 from analysis.rhythm.heads import BASS, WHOLE, head_levels_db, levels_around
 
 BASS_STROKES = ("RB", "B", "thom", "tham", "dheem")
@@ -29,6 +30,8 @@ class Accents:
     loudness: Floats  # one per stroke
     bass: Floats  # how much the bass head rings
     ring: Floats  # how much the treble head does
+    attacks_s: Floats  # where the ensemble as a whole has one
+    attack_strength: Floats
     notes_s: Floats  # where the melody has an attack
     note_strength: Floats
     chroma: Floats  # (frames, 12) of the melody, every CHROMA_HOP_S
@@ -68,11 +71,15 @@ def hear_accents(audio: Audio, separation: Stems, strokes: Strokes) -> Accents:
         bass = (bass + np.isin(strokes.labels, BASS_STROKES)) / 2
     attacks, chroma = _melody_attacks_and_chroma(audio, separation)
     notes = pick_peaks(attacks, threshold=0.15, spacing=6)
+    loudness = _against_neighbours(attack_db[:, WHOLE])
+    attacks_s, attack_strength = ensemble_attacks(audio, strokes.times_s, loudness)
     return Accents(
         strokes_s=strokes.times_s,
-        loudness=_against_neighbours(attack_db[:, WHOLE]),
+        loudness=loudness,
         bass=bass,
         ring=np.isin(strokes.labels, RINGING_STROKES).astype(float),
+        attacks_s=attacks_s,
+        attack_strength=attack_strength,
         notes_s=notes * syllables.HOP_S,
         note_strength=attacks[notes],
         chroma=chroma,
@@ -97,9 +104,11 @@ def on_ticks(accents: Accents, times_s: Floats) -> Ticks:
 
     following = np.floor(places(accents.strokes_s)[1] + 0.2).astype(int)
     middles = np.round((times_s + edges_s[2:]) / 2 / CHROMA_HOP_S).astype(int)
+    struck = strongest(accents.strokes_s, accents.loudness, 0.3)
+    attacked = strongest(accents.attacks_s, accents.attack_strength, 0.3)
     return Ticks(
         times_s=times_s,
-        loudness=strongest(accents.strokes_s, accents.loudness, 0.3),
+        loudness=(struck + attacked) / 2,
         bass=strongest(accents.strokes_s, accents.bass, 0.3),
         ring=strongest(accents.strokes_s, accents.ring, 0.3),
         strokes=np.bincount(following + 1, minlength=count + 2)[1:-1].astype(float),
@@ -123,14 +132,15 @@ def _melody_attacks_and_chroma(audio: Audio, separation: Stems) -> tuple[Floats,
         channels=1,
         rate_hz=ANALYSIS_RATE_HZ,
     )
+    hop = _CHROMA_FRAMES * syllables.HOP
 
     def of_block(samples: Floats) -> Floats:
-        magnitude = syllables.band_power(samples) ** 0.3
+        magnitude = syllables.band_power(samples[: len(samples) // hop * hop]) ** 0.3
         rise = np.maximum(magnitude - np.roll(maximum_filter1d(magnitude, 3), 2, axis=0), 0)
         chroma = magnitude[:, 12:60].reshape(-1, _CHROMA_FRAMES, 4, 12).mean(axis=(1, 2))
         return np.column_stack([rise.sum(axis=1).reshape(-1, _CHROMA_FRAMES), chroma])
 
-    rows = map_blocks(melody, of_block, hop=_CHROMA_FRAMES * syllables.HOP, context=2)
+    rows = map_blocks(melody, of_block, hop=hop, context=2)
     flux, chroma = rows[:, :_CHROMA_FRAMES].ravel(), rows[:, _CHROMA_FRAMES:]
     sung = syllables.onset_probability(separation.vocals)
     played = (flux / (maximum_filter1d(flux, 400) + 1e-20))[: len(sung)]

@@ -11,6 +11,7 @@ from analysis.rhythm.readings import TICKS_PER_BEAT, Reading, log_prior, reading
 from analysis.rhythm.talas import Tala, shipped_talas
 
 SURE_CYCLE, SURE_NAME = 0.6, 0.7
+_LEAST_SUPPORT = 2.0
 _UNLIKELY = -8.0  # a reading whose log prior is lower is not weighed
 _TRADITION_OF: dict[Drum, str] = {"tabla": "hindustani", "mridangam": "carnatic"}
 # The log of how often each is met, against the others that ship.
@@ -32,13 +33,14 @@ def candidates(
     given: Tala | None = None,
     divisions: tuple[int, ...] = TICKS_PER_BEAT,
 ) -> tuple[list[Reading], Floats]:
-    """The readings worth weighing, and their log priors."""
+    """The readings worth weighing, and their log priors. The first has the given tāla or none."""
     talas = [given] if given else [None, *(shipped_talas() if drum != "kit" else ())]
     readings = [Reading(division, tala) for division in divisions for tala in talas]
     priors = np.array([log_prior(reading, ticks_per_minute, drum) for reading in readings])
     if not given:
         priors += [_log_frequency(reading.tala, drum) for reading in readings]
-    likely = np.flatnonzero(priors >= priors.max() + _UNLIKELY)
+    least = priors.max() + _UNLIKELY
+    likely = np.flatnonzero((priors >= least) | [not reading.tala for reading in readings])
     return [readings[index] for index in likely], priors[likely]
 
 
@@ -58,10 +60,12 @@ def choose_reading(ticks: Ticks, drum: Drum, given: Tala | None, ticks_per_beat:
     lengths = np.array([reading.tala.beats if reading.tala else 0 for reading in readings])
     totals = np.bincount(lengths, probabilities)
     length = int(totals.argmax())
-    if not length or totals[length] < SURE_CYCLE:
-        return Choice(Reading(ticks_per_beat, None), named=False, confidence=0.0)
     best = int((probabilities * (lengths == length)).argmax())
-    return Choice(readings[best], probabilities[best] >= SURE_NAME, float(totals[length]))
+    # That ādi is common must not be enough: the sound itself has to favour it over no cycle.
+    support = np.log(probabilities + 1e-300) - priors
+    if totals[length] < SURE_CYCLE or support[best] - support[0] < _LEAST_SUPPORT:
+        return Choice(Reading(ticks_per_beat, None), named=False, confidence=0.0)
+    return Choice(readings[best], bool(probabilities[best] >= SURE_NAME), float(totals[length]))
 
 
 def _log_frequency(tala: Tala | None, drum: Drum) -> float:

@@ -29,7 +29,7 @@ def by_decay(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes:
 
 
 def decay_features(percussion: Audio, times_s: Floats) -> Floats:
-    """(strokes, 2 heads, 4): the early and the late slope in dB/s, then the rise and level in dB."""
+    """(strokes, 2 heads, 4): the early and late slopes in dB/s, and the rise and level in dB."""
     levels_db = head_levels_db(percussion)
     # The next stroke enters the window a little before it is struck.
     free_s = np.clip(np.diff(times_s, append=np.inf) - _BEFORE_S, _EARLY_S + 2 * HOP_S, _LATE_S)

@@ -11,15 +11,16 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Floats, Integers
+from analysis.rhythm.accents import Accents
 from analysis.rhythm.paths import best_path
 
 STEP_S = 0.5
 SLOWEST_HZ, OCTAVES, BINS = 0.7, 4, 48
 # Per octave: the standard deviation of the window, which holds some twenty pulses or more.
 _WINDOWS_S = (5.0, 3.0, 1.8, 1.5)
-_CHANCE = 2.5  # the power, in its mean for random strokes, that counts for nothing
+_CHANCE = 1.5  # the power, in its mean for random strokes, that counts for nothing
 _UNMETERED_SCORE = 0.13
-_DRIFT_COST, _JUMP_COST = 0.05, 3.0
+_DRIFT_COST, _JUMP_COST = 0.12, 3.5
 LONGEST_REST_S = 7.0
 LEAST_STROKES, SHORTEST_S = 12, 4.0
 
@@ -32,22 +33,27 @@ class Stretch:
     rates_hz: Floats  # pulses a second at those times
 
 
-def metered_stretches(strokes_s: Floats, loudness: Floats) -> Iterator[Stretch]:
-    rests = np.flatnonzero(np.diff(strokes_s) > LONGEST_REST_S) + 1
-    for times_s, weights in zip(np.split(strokes_s, rests), np.split(loudness, rests), strict=True):
-        if len(times_s) >= LEAST_STROKES:
-            yield from _stretches(times_s, weights)
+def metered_stretches(accents: Accents) -> Iterator[Stretch]:
+    rests = np.flatnonzero(np.diff(accents.strokes_s) > LONGEST_REST_S) + 1
+    for strokes_s in np.split(accents.strokes_s, rests):
+        if len(strokes_s) >= LEAST_STROKES:
+            playing = slice(*np.searchsorted(accents.attacks_s, strokes_s[[0, -1]] + [-0.05, 0.05]))
+            yield from _stretches(
+                strokes_s, accents.attacks_s[playing], accents.attack_strength[playing]
+            )
 
 
-def _stretches(strokes_s: Floats, loudness: Floats) -> Iterator[Stretch]:
-    coherence = _coherence(strokes_s - strokes_s[0], loudness)
+def _stretches(strokes_s: Floats, attacks_s: Floats, strength: Floats) -> Iterator[Stretch]:
+    if len(attacks_s) < LEAST_STROKES:
+        return
+    coherence = _coherence(attacks_s - attacks_s[0], strength)
     # Strokes on a pulse are also on every multiple of its rate, so the slower rate is preferred.
     octaves = np.arange(OCTAVES * BINS) / BINS
     coherence *= 2 ** (-0.3 * np.abs(octaves - 1))
     folded = np.linalg.norm(coherence.reshape(-1, OCTAVES, BINS), axis=1)
     for steps, bins in _runs(best_path(_with_unmetered(folded), _move_costs())):
-        times_s = strokes_s[0] + (steps + 0.5) * STEP_S
-        edges_s = times_s[[0, -1]] + [-STEP_S / 2, STEP_S / 2]
+        times_s = attacks_s[0] + (steps + 0.5) * STEP_S
+        edges_s = times_s[[0, -1]] + [-STEP_S, STEP_S]
         inside = strokes_s[slice(*np.searchsorted(strokes_s, edges_s))]
         if len(inside) < LEAST_STROKES or inside[-1] - inside[0] < SHORTEST_S:
             continue
@@ -58,18 +64,18 @@ def _stretches(strokes_s: Floats, loudness: Floats) -> Iterator[Stretch]:
         yield Stretch(inside[0], inside[-1], times_s, SLOWEST_HZ * 2**smooth)
 
 
-def _coherence(strokes_s: Floats, loudness: Floats) -> Floats:
-    """(steps, rates): from 0 to 1, how nearly the strokes around a time share a phase at a rate."""
-    steps = (strokes_s / STEP_S).astype(int)
+def _coherence(attacks_s: Floats, strength: Floats) -> Floats:
+    """(steps, rates): from 0 to 1, how nearly the attacks around a time share a phase at a rate."""
+    steps = (attacks_s / STEP_S).astype(int)
     count = steps[-1] + 1
     coherence = np.zeros((count, OCTAVES * BINS), np.float32)
     for column in range(OCTAVES * BINS):
         deviation = _WINDOWS_S[column // BINS] / STEP_S
-        angles = 2 * np.pi * SLOWEST_HZ * 2 ** (column / BINS) * strokes_s
-        parts = (loudness * np.cos(angles), loudness * np.sin(angles), loudness)
+        angles = 2 * np.pi * SLOWEST_HZ * 2 ** (column / BINS) * attacks_s
+        parts = (strength * np.cos(angles), strength * np.sin(angles), strength)
         sums = [np.bincount(steps, part, count) for part in parts]
         real, imaginary, total = gaussian_filter1d(sums, deviation, mode="constant")
-        squares = np.bincount(steps, loudness**2, count)
+        squares = np.bincount(steps, strength**2, count)
         # A squared Gaussian window is a narrower Gaussian, scaled.
         chance = gaussian_filter1d(squares, deviation / np.sqrt(2), mode="constant")
         chance /= 2 * np.sqrt(np.pi) * deviation

@@ -17,7 +17,7 @@ from analysis.networks.weights import read_weights, shipped
 from analysis.results.strokes import Drum
 from analysis.rhythm.accents import Ticks
 from analysis.rhythm.talas import Tala
-from analysis.rhythm.theka import standardised, theka_pattern
+from analysis.rhythm.theka import standardised, theka_pattern, theka_sounds
 
 TICKS_PER_BEAT = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32)
 EVIDENCE = (
@@ -36,6 +36,8 @@ EVIDENCE = (
     "theka strokes",
     "theka expected",
     "cycle heard twice",
+    "ring unlike the theka's",
+    "density unlike the theka's",
 )
 THEKA_WEIGHTS = np.array([1.0, 0.6, 0.4])  # of bass, ring and strokes, in placing sama
 _WINDOW_TICKS = 800
@@ -108,12 +110,16 @@ def evidence(ticks: Ticks, readings: Sequence[Reading]) -> Floats:
     for per_beat in {reading.ticks_per_beat for reading in readings}:
         beat = _beat_evidence(ticks, heaviness, strokes, per_beat)
         cues = theka_cues(ticks, per_beat)
+        ring = fold(ticks.ring, per_beat).max() * per_beat / len(ticks)
         for row, reading in zip(found, readings, strict=True):
             if reading.ticks_per_beat != per_beat:
                 continue
             row[: len(beat)] = beat
             if reading.tala:
-                row[len(beat) :] = _cycle_evidence(strokes, melody, cues, per_beat, reading.tala)
+                row[len(beat) :] = [
+                    *_cycle_evidence(strokes, melody, cues, per_beat, reading.tala),
+                    *_theka_misfit(ring, ticks.strokes.mean() * per_beat, reading.tala),
+                ]
     return found
 
 
@@ -134,7 +140,7 @@ def _beat_evidence(ticks: Ticks, heaviness: Floats, strokes: Floats, per_beat: i
     on_beats = lags[per_beat - 1 :: per_beat]
     return [
         float(per_beat % 3 == 0) + 2 * (per_beat % 5 == 0),
-        float((ticks.loudness[phase::per_beat] > 0).sum() / counts[phase]),
+        float((ticks.loudness[phase::per_beat] > 0.15).sum() / counts[phase]),
         float(by_phase[phase]),
         float(on_beats.mean() - lags.mean()) if len(on_beats) else 0.0,
         float(by_phase[(phase + per_beat // 2) % per_beat]) if per_beat % 2 == 0 else 0.0,
@@ -161,6 +167,17 @@ def _cycle_evidence(
             trust * _peak(melody, length, per_beat),
         ]
     return [1.0, *repeats, *theka, float(bool(tala.theka)), float(any(repeats))]
+
+
+def _theka_misfit(ring: float, strokes_per_beat: float, tala: Tala) -> list[float]:
+    """What a pattern's shape leaves out: tīntāl rings on every beat, with one stroke to each."""
+    if not tala.theka:
+        return [0.0, 0.0]
+    _, expected_ring, expected_strokes = theka_sounds(tala).mean(axis=0)
+    return [
+        abs(ring - expected_ring),
+        abs(np.log((strokes_per_beat + 0.1) / (expected_strokes + 0.1))),
+    ]
 
 
 def _peak(recurrence: Floats, length: int, per_beat: int) -> float:

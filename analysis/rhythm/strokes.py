@@ -7,6 +7,7 @@ from analysis.audio import Audio
 from analysis.errors import Skipped
 from analysis.networks.concert import STROKE_CLASSES
 from analysis.networks.concert_pass import hear
+from analysis.networks.strokes import stroke_probabilities
 from analysis.results.onsets import Onsets
 from analysis.results.stems import Stems
 from analysis.results.strokes import MRIDANGAM_STROKES, TABLA_STROKES, Drum, Strokes
@@ -16,6 +17,7 @@ DRUMS: dict[Drum, tuple[str, ...]] = {
     "mridangam": MRIDANGAM_STROKES,
     "kit": ("kit",),
 }
+CONTEXT_WEIGHT = 0.4
 LEAST_DRUM_SHARE = 0.55
 
 
@@ -23,7 +25,16 @@ def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes
     """Name a stroke at each onset, whether it was detected or a curator placed it."""
     if not len(onsets.times_s):
         raise Skipped("There are no strokes to name.")
-    return name_strokes(onsets.times_s, hear(audio).stroke_probabilities(onsets.times_s))
+    close = stroke_probabilities(separation.percussion, onsets.times_s)
+    in_context = hear(audio).stroke_probabilities(onsets.times_s)
+    return name_strokes(onsets.times_s, combined(close, in_context))
+
+
+def combined(close: Floats, in_context: Floats) -> Floats:
+    """The stroke network hears one stroke finely; the concert network hears what surrounds it."""
+    product = (close + 1e-4) ** (1 - CONTEXT_WEIGHT) * (in_context + 1e-4) ** CONTEXT_WEIGHT
+    probabilities: Floats = product / product.sum(axis=1, keepdims=True)
+    return probabilities
 
 
 def name_strokes(times_s: Floats, probabilities: Floats) -> Strokes:

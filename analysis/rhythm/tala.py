@@ -26,7 +26,6 @@ from analysis.rhythm.ticks import place_ticks
 SURE_SAMA = 0.5
 FARTHEST_SAMA_S = 10.0  # from the drum's playing; the pulse is carried that far to meet a mark
 SAMA_TOLERANCE_S = 0.08
-LEAST_KEEPING = 0.25
 _LAYAS_BPM = ((r"vilambit", (10, 60)), (r"madhya", (60, 170)), (r"dh?rut", (150, 420)))
 
 
@@ -81,9 +80,9 @@ def metre_of(
     sama_s: float | None = None,
     tempo_factor: float = 1.0,
 ) -> Metre:
-    stretches = metered_stretches(accents.strokes_s, accents.loudness)
+    stretches = metered_stretches(accents)
     placed = (place_ticks(stretch, accents) for stretch in stretches)
-    pulses = [each for each in placed if len(each[0]) >= 4 and each[1] >= LEAST_KEEPING]
+    pulses = [each for each in placed if len(each[0]) >= 4]
     marked = None if sama_s is None else _nearest([times_s for times_s, _ in pulses], sama_s)
     counts = [
         _count(accents, *pulse, drum, tala, sama_s if index == marked else None, tempo_factor)

@@ -22,12 +22,16 @@ def head_sounds(bols: str) -> tuple[bool, bool]:
 
 
 @lru_cache(maxsize=256)
-def theka_pattern(tala: Tala) -> Floats:
-    """(beats, 3): bass, ring and number of strokes, each centred and of unit variance, or zero."""
-    if not tala.theka:
-        return np.zeros((tala.beats, 3))
+def theka_sounds(tala: Tala) -> Floats:
+    """(beats, 3): whether the bass and the treble ring, and how many strokes there are."""
     rows = [(*head_sounds(bols), len(bols.replace("-", " ").split())) for bols in tala.theka]
-    return standardised(np.array(rows, dtype=float))
+    return np.array(rows, dtype=float) if rows else np.zeros((tala.beats, 3))
+
+
+@lru_cache(maxsize=256)
+def theka_pattern(tala: Tala) -> Floats:
+    """`theka_sounds`, each centred and of unit variance, or zero."""
+    return standardised(theka_sounds(tala))
 
 
 @lru_cache(maxsize=256)

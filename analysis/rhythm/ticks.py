@@ -18,10 +18,15 @@ _STEP_S = 0.7
 _DRIFT_COST, _BEND_COST = 0.01, 0.08
 _TIMING_S = 0.014  # how far a stroke strays from its pulse
 _NOTE_WEIGHT = 0.25
+_STEADY_S = 5.0  # about how long the phase is bound by what came before
+_CHANCE = 1.8
 
 
 def place_ticks(stretch: Stretch, accents: Accents) -> tuple[Floats, float]:
-    """The pulse's times, and how well the strokes keep to it, from 0 to 1."""
+    """The pulse's times, and how well the attacks keep to it, from 0 to 1.
+
+    There are no times if chance could explain it.
+    """
     clock_s = np.r_[stretch.times_s[0] - 5, stretch.times_s, stretch.times_s[-1] + 5]
     clock = cumulative_trapezoid(np.pad(stretch.rates_hz, 1, mode="edge"), clock_s, initial=0)
     rate_hz = float(np.median(stretch.rates_hz))
@@ -36,8 +41,8 @@ def place_ticks(stretch: Stretch, accents: Accents) -> tuple[Floats, float]:
         np.add.at(counts, cells, weights[inside])
         return counts
 
-    strokes = tally(accents.strokes_s, accents.loudness)
-    counts = strokes + _NOTE_WEIGHT * tally(accents.notes_s, accents.note_strength)
+    attacks = tally(accents.attacks_s, accents.attack_strength)
+    counts = attacks + _NOTE_WEIGHT * tally(accents.notes_s, accents.note_strength)
     spread = PHASES * np.hypot(_TIMING_S * rate_hz, 0.04)
     near = gaussian_filter1d(counts, spread, mode="wrap") * spread * np.sqrt(2 * np.pi)
     phases = _steadiest_phases(near + 0.4 * np.roll(near, PHASES // 2, axis=1))
@@ -49,8 +54,19 @@ def place_ticks(stretch: Stretch, accents: Accents) -> tuple[Floats, float]:
     margin_s = 0.4 / rate_hz
     kept = (times_s > stretch.start_s - margin_s) & (times_s < stretch.end_s + margin_s)
     angles = 2 * np.pi * (np.arange(PHASES) - phases[:, None]) / PHASES
-    keeping = max(float((strokes * np.cos(k * angles)).sum() / strokes.sum()) for k in (1, 2))
-    return times_s[kept], max(keeping, 0.0)
+    keeping = max(float((attacks * np.cos(k * angles)).sum() / attacks.sum()) for k in (1, 2))
+    if keeping < _by_chance(stretch, accents, rate_hz):
+        return np.zeros(0), 0.0
+    return times_s[kept], keeping
+
+
+def _by_chance(stretch: Stretch, accents: Accents, rate_hz: float) -> float:
+    """The keeping that random attacks could reach: the fewer they are, the better a pulse fits."""
+    inside = slice(*np.searchsorted(accents.attacks_s, [stretch.start_s, stretch.end_s]))
+    strength = accents.attack_strength[inside]
+    count = strength.sum() ** 2 / (np.square(strength).sum() + 1e-12)
+    free_choices = max((stretch.end_s - stretch.start_s) / max(_STEADY_S, 16 / rate_hz), 1)
+    return float(np.clip(_CHANCE * np.sqrt(free_choices / max(count, 1)), 0.25, 0.85))
 
 
 def _steadiest_phases(scores: Floats) -> Integers:

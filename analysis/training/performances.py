@@ -57,11 +57,14 @@ def perform(
         wrong = random.random(len(values)) < random.uniform(0.02, 0.3)
         return np.where(wrong, random.random(len(values)) < 0.5, values)[order]
 
+    loudness = np.clip(loudness[order] * np.exp(random.normal(0, 0.2, len(order))), 0, 1)
     accents = Accents(
         times_s[order],
-        np.clip(loudness[order] * np.exp(random.normal(0, 0.2, len(order))), 0, 1),
+        loudness,
         misheard(bass) * random.uniform(0.6, 1, len(order)),
         misheard(ring),
+        times_s[order],
+        loudness * random.uniform(0.5, 1, len(order)),
         *_melody(random, tala, beats_s, division),
     )
     return Performance(accents, "tabla" if tala.theka else "mridangam", beats_s[:-1], division)

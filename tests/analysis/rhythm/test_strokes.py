@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from analysis.audio import Audio
+from analysis.evaluation.concerts import outcomes_of
+from analysis.evaluation.mixtures import drums, under_voice
+from analysis.evaluation.table import BenchOptions
+from analysis.evaluation.tasks.strokes import DEFAULT, accuracy, hear_all, mean_f, mridangam_runs
+from analysis.networks.weights import read_weights, shipped
+from analysis.results.onsets import Onsets
+from analysis.rhythm.decay import decay_features, decay_labels
+from analysis.rhythm.strokes import classify_strokes, name_strokes
+
+
+@pytest.fixture
+def quick(corpus):
+    return BenchOptions(corpus, "valid", quick=True)
+
+
+def test_decay_tells_which_heads_ring():
+    times_s = np.arange(8000) / 16_000
+
+    def stroke(bass_rings_s, treble_rings_s):
+        heads = ((90, bass_rings_s), (400, treble_rings_s))
+        return sum(np.sin(2 * np.pi * hz * times_s) * np.exp(-times_s / s) for hz, s in heads)
+
+    played = [
+        0 * times_s,
+        stroke(0.01, 0.01),
+        stroke(0.01, 0.15),
+        stroke(0.15, 0.01),
+        stroke(0.15, 0.15),
+    ]
+    features = decay_features(Audio.from_array(np.concatenate(played), 16_000), np.arange(1, 5) / 2)
+    labels = decay_labels(features, read_weights(shipped("decay"))[0]["least"])
+    assert labels.tolist() == ["D", "RT", "RB", "B"]
+
+
+def test_a_stroke_takes_its_name_from_the_drum_that_most_strokes_are():
+    probabilities = np.zeros((4, 14))
+    probabilities[:3, 1] = 1
+    probabilities[3, [3, 4]] = 0.2, 0.8
+    strokes = name_strokes(np.arange(4.0), probabilities)
+    assert (strokes.drum, strokes.labels.tolist()) == ("tabla", ["RT", "RT", "RT", "B"])
+
+
+def test_an_unsure_drum_gets_no_stroke_names():
+    strokes = name_strokes(np.arange(2.0), np.eye(14)[[0, 4]])
+    assert (strokes.drum, strokes.labels.tolist()) == ("unknown", ["", ""])
+
+
+def test_onsets_that_a_curator_placed_are_all_named(quick):
+    played = drums(quick, source="tabla4way")[0]
+    audio = Audio.from_array(played.samples, 16_000)
+    stems = outcomes_of(audio, ["separation"])["separation"].result
+    times_s = np.r_[0, played.onsets_s[1::2], audio.duration_s]
+    strokes = classify_strokes(audio, stems, Onsets(times_s, np.ones(len(times_s)), 1.0))
+    assert strokes.times_s.tolist() == times_s.tolist()
+    assert all(strokes.labels)
+
+
+def test_real_tabla_is_classified_alone_and_under_a_voice(quick):
+    solos = drums(quick, source="tabla4way")
+    assert mean_f(solos, hear_all(solos))[DEFAULT] >= 0.6
+    assert mean_f(solos, hear_all(under_voice(quick, solos)))[DEFAULT] >= 0.45
+
+
+def test_real_mridangam_strokes_are_named_at_an_unseen_tonic(quick):
+    runs = mridangam_runs(quick)
+    assert accuracy(runs, hear_all(runs)) >= 0.75
+
+
+def test_a_real_drum_kit_gets_no_tabla_or_mridangam_stroke(quick):
+    (heard,) = hear_all(drums(quick, source="mdb_drums"))
+    assert heard[DEFAULT].drum == "kit"
+    assert not any(label for strokes in heard.values() for label in strokes.labels)

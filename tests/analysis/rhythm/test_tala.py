@@ -1,0 +1,174 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analysis.audio import Audio
+from analysis.errors import InputError, Skipped
+from analysis.evaluation.concerts import outcomes_of
+from analysis.evaluation.table import BenchOptions
+from analysis.evaluation.tasks.tala import concert_scores, theka_cycles
+from analysis.rhythm.accents import Accents
+from analysis.rhythm.tala import metre_of, track_tala
+from analysis.rhythm.talas import Tala, find_tala
+from analysis.suite import run_analysis
+
+# Each beat's first stroke, written out here so as not to lean on the shipped thekas.
+JHAPTAL = ["B", "RT", "B", "B", "RT", "RT", "RT", "B", "B", "RT"]
+RUPAK = ["RT", "RT", "RT", "B", "RT", "B", "RT"]
+EKTAL = ["B", "B", "B+RB", "D+D+D+D", "RT", "RT", "D", "RT", "B+RB", "D+D+D+D", "B", "RT"]
+
+
+def struck(times_s, labels, loudness=None):
+    bass, ring = (np.isin(labels, [name, "B"]).astype(float) for name in ("RB", "RT"))
+    loudness = 0.4 + 0.3 * (bass + ring) if loudness is None else loudness
+    nothing = np.zeros(0)
+    return Accents(
+        times_s, loudness, bass, ring, times_s, loudness, nothing, nothing, np.zeros((1, 12))
+    )
+
+
+def theka(pattern, beats_s):
+    """The times and classes of a pattern's strokes, on all but the last of these beats."""
+    places, labels = [], []
+    for beat in range(len(beats_s) - 1):
+        strokes = pattern[beat % len(pattern)].split("+")
+        places += [beat + index / len(strokes) for index in range(len(strokes))]
+        labels += strokes
+    times_s = np.interp(places, np.arange(len(beats_s)), beats_s)
+    return times_s + np.random.default_rng(0).normal(0, 0.005, len(places)), labels
+
+
+def even(tempo_bpm, beats, start_s=1.0):
+    return start_s + np.arange(beats + 1) * 60 / tempo_bpm
+
+
+@pytest.mark.parametrize(
+    ("pattern", "tempo_bpm", "cycles", "name"),
+    [(JHAPTAL, 110, 5, "jhaptāl"), (RUPAK, 90, 6, "rūpak"), (EKTAL, 330, 8, "ektāl")],
+)
+def test_a_theka_gives_its_tala_tempo_and_sama(pattern, tempo_bpm, cycles, name):
+    beats_s = even(tempo_bpm, cycles * len(pattern))
+    metre = metre_of(struck(*theka(pattern, beats_s)), "tabla")
+    assert (metre.tala, metre.cycle_beats) == (name, len(pattern))
+    assert metre.tempo_bpm == pytest.approx(tempo_bpm, rel=0.02)
+    samas_s = metre.beat_times_s[metre.beats == 1]
+    assert samas_s == pytest.approx(beats_s[: -1 : len(pattern)], abs=0.04)
+    assert json.loads(json.dumps(metre.summary()))["tala"] == name
+
+
+def test_a_vilambit_ektal_is_followed_at_fourteen_beats_a_minute():
+    filled = [beat if beat.count("+") == 3 else f"{beat.split('+')[0]}+D+D+D" for beat in EKTAL]
+    beats_s = even(14, 48)
+    metre = metre_of(struck(*theka(filled, beats_s)), "tabla")
+    assert metre.cycle_beats == 12
+    assert metre.beat_times_s == pytest.approx(beats_s[:-1], abs=0.07)
+
+
+def test_the_tempo_is_followed_as_it_rises():
+    beats_s = 1 + np.cumsum(60 / np.linspace(90, 140, 301))
+    metre = metre_of(struck(*theka(JHAPTAL, beats_s)), "tabla")
+    assert metre.beat_times_s == pytest.approx(beats_s[:-1], abs=0.05)
+    assert metre.local_tempo_bpm[[10, -10]] == pytest.approx([91.7, 138.3], rel=0.03)
+
+
+def test_an_alap_between_two_compositions_gets_no_beats():
+    first, second = theka(RUPAK, even(90, 42)), theka(RUPAK, even(130, 70, start_s=90))
+    metre = metre_of(struck(np.r_[first[0], second[0]], first[1] + second[1]), "tabla")
+    assert len(metre.beats) == 112
+    assert not ((metre.beat_times_s > 29) & (metre.beat_times_s < 89.9)).any()
+
+
+@pytest.mark.parametrize("per_second", [1, 3, 8])
+def test_strokes_at_random_times_get_no_beats(per_second):
+    random = np.random.default_rng(per_second)
+    times_s = np.cumsum(0.04 + random.exponential(1 / per_second - 0.04, 60 * per_second))
+    with pytest.raises(Skipped, match="no steady pulse"):
+        metre_of(struck(times_s, random.choice(["D", "RT", "B"], len(times_s))), "tabla")
+
+
+@pytest.mark.parametrize("drum", ["tabla", "mridangam", "kit", "unknown"])
+def test_a_pulse_with_no_cycle_keeps_its_beats_and_names_no_tala(drum):
+    beats_s = even(90, 60)
+    metre = metre_of(struck(*theka(["B+D"], beats_s)), drum)
+    assert metre.beat_times_s == pytest.approx(beats_s[:-1], abs=0.03)
+    assert (metre.cycle_beats, metre.tala, metre.beats.any()) == (None, "", False)
+
+
+def test_a_marked_sama_wins_over_accents_that_lie_off_the_beat():
+    beats_s = even(85, 64)
+    accents = struck(*theka(["D+D+B+D"], beats_s))
+    metre = metre_of(accents, "mridangam", find_tala("adi"), sama_s=beats_s[19] + 0.04)
+    assert metre.beat_times_s[metre.beats == 1] == pytest.approx(beats_s[3::8], abs=0.03)
+    assert metre.cycle_confidence > 0.9
+
+
+def test_an_unmarked_carnatic_sama_is_called_an_estimate():
+    metre = metre_of(struck(*theka(["B+D"], even(85, 64))), "mridangam", find_tala("adi"))
+    assert metre.cycle_confidence < 0.5
+    assert "estimate" in metre.note
+
+
+@pytest.mark.parametrize("factor", [0.5, 2.0, 4.0])
+def test_the_tempo_is_halved_and_doubled(factor):
+    accents = struck(*theka(JHAPTAL, even(110, 60)))
+    metre = metre_of(accents, "tabla", tempo_factor=factor)
+    assert metre.tempo_bpm == pytest.approx(110 * factor, rel=0.02)
+
+
+def test_a_curators_tala_is_counted_from_its_theka():
+    matta = Tala("matta", 9, theka=("dha", "na", "na", "dha", "dha", "ka", "na", "ka", "na"))
+    beats_s = even(100, 45)
+    played = struck(*theka(["RT", "RT", "B", "RT", "RT", "B", "B", "D", "RT"], beats_s))
+    metre = metre_of(played, "tabla", replace(matta, tempo_bpm=(60, 160)))
+    assert metre.beat_times_s[metre.beats == 1] == pytest.approx(beats_s[2::9], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    "options", [{"tempo_factor": 0}, {"sama_s": -1}, {"sama_s": np.nan}, {"tala": {"name": "x"}}]
+)
+def test_an_impossible_option_is_refused(options):
+    with pytest.raises(InputError):
+        track_tala(Audio.from_array(np.zeros(32_000), 16_000), None, None, **options)
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(
+    st.floats(20, 400),
+    st.integers(1, 40),
+    st.sampled_from([None, find_tala("ata"), Tala("long", 128)]),
+    st.none() | st.floats(0, 40),
+    st.sampled_from([0.125, 1.0, 2.0]),
+)
+def test_beats_ascend_and_stay_within_the_cycle(tempo_bpm, beats, tala, sama_s, factor):
+    try:
+        metre = metre_of(
+            struck(*theka(EKTAL, even(tempo_bpm, beats))), "tabla", tala, sama_s, factor
+        )
+    except Skipped:
+        return
+    assert (np.diff(metre.beat_times_s) > 0).all()
+    assert metre.beats.max() <= (metre.cycle_beats or 0)
+    assert 0 <= metre.confidence <= 1
+    assert 0 <= metre.cycle_confidence <= 1
+
+
+def test_a_tag_that_names_no_tala_is_set_aside_with_a_note(corpus):
+    audio = Audio.from_array(corpus.samples("instruments", "audio/tabla_rupak_200.opus"), 16_000)
+    earlier = outcomes_of(audio, ["strokes"])
+    metre = run_analysis("tala", audio, earlier, parameters={"tala": "waltz"}).result
+    assert metre.cycle_beats == 7
+    assert "waltz" in metre.note
+
+
+def test_real_thekas_give_their_cycles(corpus):
+    right, _, total = theka_cycles(BenchOptions(corpus, quick=True))
+    assert right >= total - 2
+
+
+def test_a_real_concert_gives_its_beats_and_sama(corpus):
+    scores = concert_scores(corpus, corpus.rows("concert", id="ramd")[0])
+    assert min(scores["beats"], scores["sama, given the tāla and first sama"]) >= 0.6

@@ -31,7 +31,7 @@ STEM_TITLES = {"vocals": "Voice", "percussion": "Percussion", "other": "The rest
 
 @require_safe
 def track_page(request: HttpRequest, pk: int) -> HttpResponse:
-    track = get_object_or_404(Track.objects.visible_to(request.user), pk=pk)
+    track = get_object_or_404(Track.objects.visible_to(request.user), id=pk)
     order = {name: place for place, name in enumerate(ANALYSES)}
     runs = sorted(
         track.runs.all(), key=lambda run: (order.get(run.analysis, len(order)), not run.is_default)

@@ -1,5 +1,6 @@
 import csv
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
@@ -56,7 +57,9 @@ def test_a_visitor_searches_and_follows_a_dashboard(page, live_server, track):
     page.keyboard.press("Enter")
     expect(titles).to_have_text([track.title])
     page.get_by_role("link", name="female 1").click()
-    expect(page).to_have_url(f"{live_server.url}/?q=thodi&gender=female&tonic_min=200&sort=-tonic")
+    expect(page.get_by_role("link", name="Remove Perceived voice: female")).to_be_visible()
+    state = dict(parse_qsl(urlsplit(page.url).query, keep_blank_values=True))
+    assert state == {"q": "thodi", "gender": "female", "tonic_min": "200", "sort": "-tonic"}
 
     with page.expect_response("**/audio/") as clip:
         button(page, f"Play {track.title}").click()

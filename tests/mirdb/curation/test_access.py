@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import resolve, reverse
 
 from mirdb.api.curation.urls import urlpatterns as routes
-from mirdb.catalog.models import TalaDefinition
+from mirdb.catalog.models import Archive, TalaDefinition
 from mirdb.dashboards.curation.urls import urlpatterns as pages
 from mirdb.jobs.models import Task
 from mirdb.review import cards, uploads
@@ -137,6 +137,7 @@ def test_the_number_of_queries_does_not_grow_with_what_is_listed(curator):
     ids = fill(curator.user, "one")
     lists = [f"/api/v1/{route}" for method, route, _, _ in calls(ids) if method == "get"]
     tracks = [ids.track]
+    Archive.get()  # made on first use
 
     def counts():
         found = {}

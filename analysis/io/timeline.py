@@ -146,7 +146,9 @@ def _is_broken_mp3(packet: Packet) -> bool:
 
 def _samples(frame: AudioFrame) -> Floats:
     if frame.format.name == "s64":  # the one format of a decoder that PyAV does not convert
-        raw = np.frombuffer(frame.planes[0], np.int64, frame.samples * frame.layout.nb_channels)
+        raw = np.frombuffer(
+            bytes(frame.planes[0]), np.int64, frame.samples * frame.layout.nb_channels
+        )
     else:
         raw = frame.to_ndarray()
     raw = raw.T if frame.format.is_planar else raw.reshape(frame.samples, -1)

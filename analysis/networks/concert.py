@@ -243,6 +243,7 @@ class ConcertNetwork(nn.Module):
             self.redraw = nn.Sequential(
                 *_activate(width), nn.Conv2d(width, 2 * _FOLD, 3, padding=1)
             )
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def forward(self, features: Features) -> Heads:
         maps, context = self.body(features.cells)

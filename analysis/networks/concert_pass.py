@@ -57,7 +57,7 @@ def load_network(path: Path) -> ConcertNetwork:
     arrays, settings = read_weights(path)
     network = ConcertNetwork(ConcertSettings(**settings))
     network.load_state_dict({name: torch.from_numpy(array) for name, array in arrays.items()})
-    return network.to(memory_format=torch.channels_last).eval()  # type: ignore[call-overload]
+    return network.eval()
 
 
 def hear(audio: Audio) -> Hearing:

@@ -158,6 +158,6 @@ def _best_path(octaves: Floats, strength: Floats, unvoiced: Floats) -> Integers:
             step += best
             came_from[frame], best = step.argmax(axis=1), step.max(axis=1)
     path = np.full(len(gains), best.argmax())
-    for frame in range(len(gains) - 1, 0, -1):
-        path[frame - 1] = came_from[frame, path[frame]]
+    for later in range(len(gains) - 1, 0, -1):
+        path[later - 1] = came_from[later, path[later]]
     return path

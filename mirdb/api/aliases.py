@@ -6,7 +6,7 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.viewsets import ModelViewSet
 
-from mirdb.api.permissions import IsCurator
+from mirdb.api.permissions import IsCurator, user_of
 from mirdb.api.recordings import ID_PATTERN
 from mirdb.review.changes import log
 from mirdb.search.models import Alias
@@ -35,11 +35,11 @@ class AliasViewSet(ModelViewSet):
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
 
     def perform_create(self, serializer: Any) -> None:
-        log(f"Saved the alias {serializer.save()}.", user=self.request.user)
+        log(f"Saved the alias {serializer.save()}.", user=user_of(self.request))
 
     def perform_update(self, serializer: Any) -> None:
         self.perform_create(serializer)
 
     def perform_destroy(self, instance: Alias) -> None:
         instance.delete()
-        log(f"Removed the alias {instance}.", user=self.request.user)
+        log(f"Removed the alias {instance}.", user=user_of(self.request))

@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 from rest_framework.viewsets import ModelViewSet
 
 from mirdb.api.described import MISSING
+from mirdb.api.permissions import user_of
 from mirdb.api.recordings import ID_PATTERN
 from mirdb.catalog.models import Collection
 from mirdb.review.changes import edit
@@ -67,7 +68,9 @@ class CollectionViewSet(ModelViewSet):
 
     def _edit(self, collection: Collection, details: dict[str, str] | None) -> None:
         """Through the audit trail, so that it can be undone. None deletes the collection."""
-        edit(None, {"collection_details": {str(collection.pk): details}}, user=self.request.user)
+        edit(
+            None, {"collection_details": {str(collection.pk): details}}, user=user_of(self.request)
+        )
 
     @extend_schema(responses={200: OverviewSerializer, **MISSING})
     @action(detail=True)

@@ -2,10 +2,19 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
+from rest_framework.exceptions import NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from mirdb.catalog.access import is_curator
+
+
+def user_of(request: Request) -> User:
+    """Who is signed in, on a route that visitors cannot call."""
+    if not isinstance(request.user, User):
+        raise NotAuthenticated
+    return request.user
 
 
 class IsCurator(BasePermission):

@@ -14,6 +14,7 @@ from rest_framework.viewsets import GenericViewSet
 
 from mirdb.api.described import FacetSerializer
 from mirdb.api.pagination import Pages
+from mirdb.api.permissions import user_of
 from mirdb.api.serializers import RevisionSerializer, RunRequestSerializer, RunSerializer
 from mirdb.catalog.ingest import ingest_upload
 from mirdb.catalog.models import Kind, NeuronRecording, Track
@@ -97,7 +98,7 @@ class RecordingViewSet(GenericViewSet):
         fields = {name: value for name, value in upload.validated_data.items() if value != ""}
         file, options = fields.pop("file"), self.reading_options(fields)
         ingested = ingest_upload(
-            file, kind=self.kind, metadata=fields, reading_options=options, user=request.user
+            file, kind=self.kind, metadata=fields, reading_options=options, user=user_of(request)
         )
         return Response(
             self.get_serializer(ingested.recording.specific).data,
@@ -113,13 +114,13 @@ class RecordingViewSet(GenericViewSet):
         recording, values = self.get_object(), _plain(request.data)
         seen = RevisionSerializer(data={"revision": values.pop("revision", None)})
         seen.is_valid(raise_exception=True)
-        edit(recording, values, user=request.user, revision=seen.validated_data["revision"])
+        edit(recording, values, user=user_of(request), revision=seen.validated_data["revision"])
         recording.refresh_from_db()
         return Response(self.get_serializer(recording).data)
 
     def destroy(self, request: Request, pk: str) -> Response:
         """Move it to the bin, from which it can be restored."""
-        edit(self.get_object(), {"deleted": True}, user=request.user)
+        edit(self.get_object(), {"deleted": True}, user=user_of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @action(detail=True)

@@ -59,7 +59,7 @@ class Finder(Generic[R]):
 
     @property
     def sorts(self) -> tuple[Sort, ...]:
-        measures = (Sort(each.name, each.label, each.column) for each in self.ranges)
+        measures = [Sort(each.name, each.label, each.column) for each in self.ranges]
         return (RELEVANCE, ADDED, TITLE, *self.other_sorts, *measures)
 
     def parse(self, parameters: Mapping[str, Any]) -> Query:

@@ -1,5 +1,7 @@
 """Percussion parts whose strokes are known."""
 
+from itertools import compress
+
 import numpy as np
 from numpy.random import Generator
 
@@ -59,8 +61,8 @@ def mridangam(rng: Generator, takes: dict[str, list[Floats]], length: int) -> Dr
     strokes = np.array([STROKE_CLASSES.index(name) for name in names], dtype=int)
     if rng.random() < 0.3:
         voices = [_struck_shell(rng) for _ in range(3)]
-        for index in np.flatnonzero(rng.random(len(starts)) < 0.7):
-            late = starts[index] + rng.integers(0, 160)
+        for start in compress(starts, rng.random(len(starts)) < 0.7):
+            late = start + int(rng.integers(0, 160))
             _add(samples, effects.pick(rng, voices) * np.exp(rng.normal(-0.7, 0.5)), late)
         strokes[:] = UNNAMED_STROKE
     onsets_s = (np.array(starts) + 32) / RATE_HZ / speed

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 def pick(rng: Generator, choices: Sequence[T]) -> T:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 def log_uniform(rng: Generator, low: float, high: float) -> float:

@@ -32,7 +32,7 @@ def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
     torch.set_flush_denormal(True)
     device = best_device()
-    network = ConcertNetwork(ConcertSettings()).to(device, memory_format=torch.channels_last)
+    network = ConcertNetwork(ConcertSettings()).to(device)
     sources, validate = _material(options, device)
     if options.data:
         network.load_state_dict(load_network(shipped("concert")).state_dict())

@@ -107,6 +107,7 @@ export function startLanes() {
   new ResizeObserver(() => {
     if (widthPx !== axis.widthPx) update();
     widthPx = axis.widthPx;
+    surface.style.setProperty("--under-transport", `${document.querySelector(".transport").offsetHeight}px`);
   }).observe(surface);
   view.addEventListener("change", update);
   surface.addEventListener("drawn", () => outdated || view.remember());

@@ -6,10 +6,14 @@ import { player } from "./player.js";
 import { track, whenTrackChanges } from "./state.js";
 
 const RIM = 100;
-const RINGS = { outer: 87, inner: 36, widest: 16, most: 6 };
+const HUB = 24;
+const MOST_RINGS = 6;
 const MOST_NUMBERS = 32;
 
 let cycle = null;
+
+/** The first ring has the percussion's own colour. */
+const ringColour = (ring) => `var(--series-${((ring + 1) % MOST_RINGS) + 1})`;
 
 function shape(tag, attributes, text = "") {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -28,7 +32,7 @@ function spokes() {
   return Array.from({ length: cycle.cycle_beats }, (_, index) => {
     const [beat, turn] = [index + 1, index / cycle.cycle_beats];
     const kind = beat === 1 ? "sama" : starts.includes(beat) ? "section" : "beat";
-    const [[x1, y1], [x2, y2], [x, y]] = [24, RIM, RIM + 11].map((radius) => point(turn, radius));
+    const [[x1, y1], [x2, y2], [x, y]] = [HUB, RIM, RIM + 11].map((radius) => point(turn, radius));
     const numbered = kind !== "beat" || cycle.cycle_beats <= MOST_NUMBERS;
     const caption = shape("text", { x, y, class: kind }, beat === 1 ? "sama" : beat);
     return [shape("line", { x1, y1, x2, y2, class: kind }), ...(numbered ? [caption] : [])];
@@ -41,25 +45,28 @@ function rings() {
   const kinds = Object.entries(cycle.strokes)
     .map(([name, counts]) => [name || "unnamed", counts])
     .sort(([, a], [, b]) => total(b) - total(a));
-  if (kinds.length <= RINGS.most) return kinds;
-  const rest = kinds.slice(RINGS.most - 1);
+  if (kinds.length <= MOST_RINGS) return kinds;
+  const rest = kinds.slice(MOST_RINGS - 1);
   const summed = rest[0][1].map((_, place) => total(rest.map(([, counts]) => counts[place])));
-  return [...kinds.slice(0, RINGS.most - 1), [rest.map(([name]) => name).join(", "), summed]];
+  return [...kinds.slice(0, MOST_RINGS - 1), [rest.map(([name]) => name).join(", "), summed]];
 }
 
-function dots(kinds) {
-  const spacing = Math.min((RINGS.outer - RINGS.inner) / Math.max(kinds.length - 1, 1), RINGS.widest);
+/** Each kind of stroke has a ring, and its bars grow inwards from it. */
+function bars(kinds) {
+  const depth = (RIM - HUB - 8) / kinds.length;
   const most = Math.max(...kinds.flatMap(([, counts]) => counts));
   return kinds.flatMap(([name, counts], ring) => {
-    const radius = RINGS.outer - ring * spacing;
+    const radius = RIM - ring * depth;
+    const width = Math.max(Math.min((4.5 * (radius - depth)) / counts.length, 3), 1);
+    const style = `stroke: ${ringColour(ring)}; stroke-width: ${width}`;
     const marks = counts.flatMap((count, place) => {
       if (!count) return [];
-      const [cx, cy] = point(place / counts.length, radius);
-      const r = 0.45 * spacing * Math.sqrt(count / most);
-      const dot = shape("circle", { cx, cy, r, fill: `var(--series-${ring + 1})` });
+      const ends = [radius, radius - (0.9 * depth * count) / most];
+      const [[x1, y1], [x2, y2]] = ends.map((end) => point(place / counts.length, end));
+      const bar = shape("line", { x1, y1, x2, y2, style });
       const beat = (1 + place / cycle.places_per_beat).toFixed(2);
-      dot.append(shape("title", {}, `${name}: ${count} at beat ${beat}`));
-      return [dot];
+      bar.append(shape("title", {}, `${name}: ${count} at beat ${beat}`));
+      return [bar];
     });
     return [shape("circle", { r: radius, class: "ring" }), ...marks];
   });
@@ -70,12 +77,12 @@ function drawWheel(wheel) {
   wheel.replaceChildren(
     shape("circle", { r: RIM, class: "ring" }),
     ...spokes(),
-    ...dots(kinds),
+    ...bars(kinds),
     shape("line", { id: "wheel-hand", y1: -20, y2: -RIM - 3 }),
     shape("text", { id: "wheel-beat" }),
   );
   const keys = kinds.map(([name], ring) =>
-    element("li", { class: "key", style: `--key: var(--series-${ring + 1})` }, name),
+    element("li", { class: "key", style: `--key: ${ringColour(ring)}` }, name),
   );
   document.getElementById("wheel-keys").replaceChildren(...keys);
   turnHand();

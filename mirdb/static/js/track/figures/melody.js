@@ -7,6 +7,8 @@ import { at, curve, densityFigure, hover, line, segments, titled } from "./parts
 const REFERENCE_HZ = 55; // stands for Sa on the axis of a track without a tonic
 const SHORTEST_RANGE_CENTS = 900;
 const LEAST_SHARE = 0.025; // of the sung time, for a svara to get its line
+const LABELS_THAT_FIT = 20;
+const LEAP_CENTS = 500; // between two frames; no voice glides so fast
 const PA = 7;
 const DOT_ABOVE = "\u0307";
 const DOT_BELOW = "\u0323";
@@ -35,8 +37,8 @@ function describeHz(hz) {
 function rangeOf(cents) {
   const sorted = cents.toSorted((a, b) => a - b);
   if (!sorted.length) return track.tonic_hz ? [-500, 1400] : [1200, 3600];
-  const [low, high] = [0.005, 0.995].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
-  const margin = Math.max(150, (SHORTEST_RANGE_CENTS - (high - low)) / 2);
+  const [low, high] = [0.015, 0.985].map((share) => sorted[Math.round(share * (sorted.length - 1))]);
+  const margin = Math.max(200, (SHORTEST_RANGE_CENTS - (high - low)) / 2);
   return [low - margin, high + margin];
 }
 
@@ -45,12 +47,22 @@ function hertzAxis(range) {
   return { yaxis: { title: titled("Hz"), range, tickvals: ticks.map(centsOf), ticktext: ticks } };
 }
 
+/** Where lines are too close to name each, Sa and then the svaras sung most keep their names. */
+function named(steps, span) {
+  const weight = (step) => (placeInOctave(step) ? (track.svara_shares?.[placeInOctave(step)] ?? 0) : 1);
+  const kept = [];
+  for (const step of steps.toSorted((a, b) => weight(b) - weight(a))) {
+    if (kept.every((other) => Math.abs(other - step) >= span / LABELS_THAT_FIT)) kept.push(step);
+  }
+  return steps.map((step) => (kept.includes(step) ? svaraName(step) : ""));
+}
+
 /** Lines for Sa, Pa and the svaras that are sung; for all twelve when the range is narrow. */
 function svaraAxis(range) {
   const [first, last] = [Math.ceil((range[0] + 40) / 100), Math.floor((range[1] - 40) / 100)];
   const shown = Array.from({ length: last - first + 1 }, (_, index) => first + index).filter((step) => {
     const place = placeInOctave(step);
-    if (place === 0 || place === PA || last - first <= 12) return true;
+    if (place === 0 || place === PA || last - first <= 13) return true;
     return last - first <= 30 && (track.svara_shares?.[place] ?? 0) >= LEAST_SHARE;
   });
   const saLine = { type: "line", xref: "paper", x0: 0, x1: 1, layer: "below" };
@@ -59,7 +71,7 @@ function svaraAxis(range) {
       title: titled(`Svara (S = ${track.tonic_hz.toFixed(1)} Hz)`),
       range,
       tickvals: shown.map((step) => 100 * step),
-      ticktext: shown.map(svaraName),
+      ticktext: named(shown, last - first),
       tickfont: { size: 10 },
       gridcolor: colour("line"),
     },
@@ -83,6 +95,17 @@ function noteBars(notes) {
   return { ...segments(rows, { color: colour("series-5", 0.55), width: 7 }), ...hover(texts) };
 }
 
+/** The line breaks at a leap, where a stroke through every svara between would mislead. */
+function brokenAtLeaps(pitch) {
+  if (pitch.form !== "frames") return pitch;
+  const frames = pitch.values.flatMap((hz, index) => {
+    const [time, before] = [pitch.times_s[index], pitch.values[index - 1]];
+    const leaps = hz && before && Math.abs(centsOf(hz) - centsOf(before)) > LEAP_CENTS;
+    return leaps ? [[time, null], [time, hz]] : [[time, hz]];
+  });
+  return { ...pitch, times_s: frames.map(([time]) => time), values: frames.map(([, hz]) => hz) };
+}
+
 export function pitchFigure(timeline, { data: pitch, is_default: isDefault }) {
   const notes = defaultLayer(timeline, "melody");
   const usual = defaultLayer(timeline, "pitch");
@@ -92,7 +115,7 @@ export function pitchFigure(timeline, { data: pitch, is_default: isDefault }) {
     const y = usual.values.map((hz) => hz && centsOf(hz));
     data.push(line(usual.times_s, y, { color: colour("line-strong", 0.5), width: 3 }));
   }
-  data.push(...curve(pitch, "vocals", describeHz, centsOf));
+  data.push(...curve(brokenAtLeaps(pitch), "vocals", describeHz, centsOf));
   // Every method gets the default's range, so that lanes compare at a glance.
   const ranged = usual?.values.some(Boolean) ? usual : pitch;
   return { data, ...pitchAxis(ranged.values.filter(Boolean).map(centsOf)) };

@@ -14,7 +14,7 @@ SCOPES = {
     & (Q(gender_review="") | Q(nasality_review="")),
     "rejected": Q(rejected=True),
 }
-CLIP_S = 8.0
+SHORTEST_CLIP_S, LONGEST_CLIP_S = 4.0, 8.0
 TYPICAL_FROM_S = 1.5  # a shorter segment is too little to judge a voice by
 
 
@@ -52,8 +52,8 @@ def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Tr
 
 def evidence(track: Track) -> dict[str, Heard]:
     runs = default_runs(track)
-    opening = Clip("The opening", 0.0, min(track.duration_s, 2 * CLIP_S))
-    voice = _voice_clips(list(track.voice_segments.all())) or [opening]
+    opening = Clip("The opening", 0.0, min(track.duration_s, 2 * LONGEST_CLIP_S))
+    voice = _voice_clips(track) or [opening]
     return {
         "gender": _heard(runs.get("gender"), "label", voice),
         "nasality": _heard(runs.get("nasality"), "label", _nasality_clips(runs.get("nasality"))),
@@ -68,8 +68,9 @@ def _heard(run: Run | None, key: str, clips: list[Clip]) -> Heard:
     return Heard(summary.get(key), summary.get("confidence"), reason, clips, runners_up)
 
 
-def _voice_clips(segments: list[VoiceSegment]) -> list[Clip]:
+def _voice_clips(track: Track) -> list[Clip]:
     """A typical segment, then the two that pull the tag furthest each way."""
+    segments = list(track.voice_segments.all())
     long = [each for each in segments if each.end_s - each.start_s >= TYPICAL_FROM_S]
     ranked = sorted(long or segments, key=lambda each: each.female_probability)
     if not ranked:
@@ -77,10 +78,12 @@ def _voice_clips(segments: list[VoiceSegment]) -> list[Clip]:
     chosen: dict[VoiceSegment, str] = {ranked[len(ranked) // 2]: "Typical voice"}
     chosen.setdefault(ranked[-1], "Most female")
     chosen.setdefault(ranked[0], "Most male")
-    return [
-        Clip(label, each.start_s, min(each.end_s, each.start_s + CLIP_S))
-        for each, label in chosen.items()
-    ]
+    clips = []
+    for each, label in chosen.items():
+        end_s = max(each.end_s, each.start_s + SHORTEST_CLIP_S)
+        end_s = min(end_s, each.start_s + LONGEST_CLIP_S, track.duration_s)
+        clips.append(Clip(label, each.start_s, end_s))
+    return clips
 
 
 def _nasality_clips(run: Run | None) -> list[Clip]:

@@ -14,6 +14,7 @@ from rest_framework.views import APIView
 
 from mirdb.api.curation.shared import CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
+from mirdb.api.permissions import user_of
 from mirdb.review import accounts
 
 
@@ -65,7 +66,7 @@ class AccountViewSet(CuratorViewSet):
     )
     def create(self, request: Request) -> Response:
         """Add a member or a curator, with a generated password and token."""
-        added = accounts.add(**validated(NewAccountSerializer, request.data), by=request.user)
+        added = accounts.add(**validated(NewAccountSerializer, request.data), by=user_of(request))
         return Response(CredentialsSerializer(added).data, status.HTTP_201_CREATED)
 
     @extend_schema(
@@ -76,14 +77,14 @@ class AccountViewSet(CuratorViewSet):
         """Change an account's role, or disable it."""
         user, asked = self.get_object(), RoleSerializer(data=request.data, partial=True)
         asked.is_valid(raise_exception=True)
-        accounts.update(user, by=request.user, **asked.validated_data)
+        accounts.update(user, by=user_of(request), **asked.validated_data)
         return Response(AccountSerializer(user).data)
 
     @extend_schema(request=None, responses={200: CredentialsSerializer, **CURATORS_ONLY, **MISSING})
     @action(detail=True, methods=["post"])
     def reset(self, request: Request, id: str) -> Response:
         """Generate a new password and token. The old ones stop working."""
-        renewed = accounts.reset(self.get_object(), by=request.user)
+        renewed = accounts.reset(self.get_object(), by=user_of(request))
         _stay_signed_in(request, renewed.user)
         return Response(CredentialsSerializer(renewed).data)
 
@@ -103,7 +104,7 @@ class OwnPassword(OwnView):
     @extend_schema(request=PasswordSerializer, responses={204: None, **REFUSED, **CURATORS_ONLY})
     def post(self, request: Request) -> Response:
         """Change your password. Your other browsers are signed out."""
-        accounts.change_password(request.user, **validated(PasswordSerializer, request.data))
+        accounts.change_password(user_of(request), **validated(PasswordSerializer, request.data))
         _stay_signed_in(request, request.user)
         return Response(status=status.HTTP_204_NO_CONTENT)
 
@@ -112,12 +113,12 @@ class OwnToken(OwnView):
     @extend_schema(request=None, responses={201: TokenSerializer, **CURATORS_ONLY})
     def post(self, request: Request) -> Response:
         """Replace your API token."""
-        return Response({"token": accounts.renew_token(request.user)}, status.HTTP_201_CREATED)
+        return Response({"token": accounts.renew_token(user_of(request))}, status.HTTP_201_CREATED)
 
     @extend_schema(responses={204: None, **CURATORS_ONLY})
     def delete(self, request: Request) -> Response:
         """Revoke your API token."""
-        accounts.revoke_token(request.user)
+        accounts.revoke_token(user_of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

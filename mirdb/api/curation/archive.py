@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 from analysis.rhythm.talas import MOST_BEATS, TRADITIONS
 from mirdb.api.curation.shared import CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, REFUSED
-from mirdb.api.permissions import IsCurator
+from mirdb.api.permissions import IsCurator, user_of
 from mirdb.catalog.models import Archive, TalaDefinition
 from mirdb.review import talas
 from mirdb.review.changes import edit
@@ -58,7 +58,7 @@ class TalaViewSet(CuratorViewSet):
 
     def destroy(self, request: Request, id: str) -> Response:
         """Remove a curators' tāla."""
-        edit(None, {"talas": {self.get_object().name: None}}, user=request.user)
+        edit(None, {"talas": {self.get_object().name: None}}, user=user_of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     def _saved(self, request: Request, replacing: str | None) -> object:
@@ -66,7 +66,7 @@ class TalaViewSet(CuratorViewSet):
         name = tala["name"]
         if name != replacing and self.get_queryset().filter(name=name).exists():
             raise Refused({"name": f"There is already a tāla named {name}. Edit that one."})
-        edit(None, {"talas": {replacing or name: None} | {name: tala}}, user=request.user)
+        edit(None, {"talas": {replacing or name: None} | {name: tala}}, user=user_of(request))
         return TalaSerializer(self.get_queryset().get(name=name)).data
 
 
@@ -89,5 +89,5 @@ class Settings(APIView):
         """Change them. The change enters the audit trail."""
         asked = SettingsSerializer(data=request.data, partial=True)
         asked.is_valid(raise_exception=True)
-        edit(None, asked.validated_data, user=request.user)
+        edit(None, asked.validated_data, user=user_of(request))
         return self.get(request)

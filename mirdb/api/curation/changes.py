@@ -16,6 +16,7 @@ from rest_framework.response import Response
 from analysis.errors import InputError
 from mirdb.api.curation.shared import OUTDATED, CuratorViewSet, IdField, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
+from mirdb.api.permissions import user_of
 from mirdb.catalog.models import Recording
 from mirdb.review import changes, sheets, trail
 from mirdb.review.changes import MOST_RECORDINGS
@@ -120,7 +121,7 @@ class ChangeViewSet(CuratorViewSet):
         if asked["preview"]:
             previews = (changes.preview(p.recording, p.values, p.revision) for p in proposals)
             return _answer(None, _revisions(recordings), [e for each in previews for e in each])
-        return _answer(changes.apply(proposals, user=request.user), _revisions(recordings))
+        return _answer(changes.apply(proposals, user=user_of(request)), _revisions(recordings))
 
     @extend_schema(
         request=None,
@@ -129,7 +130,7 @@ class ChangeViewSet(CuratorViewSet):
     @action(detail=True, methods=["post"])
     def undo(self, request: Request, id: str) -> Response:
         """Put the old values back, unless one has been changed again since."""
-        return _answer(changes.undo(self.get_object(), user=request.user), {})
+        return _answer(changes.undo(self.get_object(), user=user_of(request)), {})
 
 
 class SheetViewSet(CuratorViewSet):
@@ -155,8 +156,8 @@ class SheetViewSet(CuratorViewSet):
         remarks = {"problems": plan.problems, "notes": plan.notes}
         if asked["preview"]:
             return _answer(None, plan.revisions, plan.edits, **remarks)
-        change = sheets.apply_sheet(plan, user=request.user, revisions=asked["revisions"])
-        return _answer(change, plan.revisions, **remarks)
+        change = sheets.apply_sheet(plan, user=user_of(request), revisions=asked["revisions"])
+        return _answer(change, plan.revisions, (), **remarks)
 
 
 class BinnedSerializer(serializers.ModelSerializer):
@@ -180,11 +181,13 @@ class BinViewSet(CuratorViewSet):
     @action(detail=True, methods=["post"])
     def restore(self, request: Request, id: str) -> Response:
         """Take a recording out of the bin, just as it was."""
-        return _answer(changes.edit(self.get_object(), {"deleted": False}, user=request.user), {})
+        return _answer(
+            changes.edit(self.get_object(), {"deleted": False}, user=user_of(request)), {}
+        )
 
     def destroy(self, request: Request, id: str) -> Response:
         """Delete a recording and its files for good. This cannot be undone."""
-        trail.purge(self.get_object(), user=request.user)
+        trail.purge(self.get_object(), user=user_of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 
@@ -199,7 +202,7 @@ def _answer(
     **remarks: Any,
 ) -> Response:
     edits = list(change.edits.all() if change else previewed)
-    raised = {edit.recording_id: edit.revision for edit in edits if edit.revision}
-    body = {"id": change and change.pk, "edits": edits, "revisions": {**revisions, **raised}}
+    raised = {e.recording_id: e.revision for e in edits if e.recording_id and e.revision}
+    body = {"id": change and change.pk, "edits": edits, "revisions": dict(revisions) | raised}
     shown = (SheetOutcomeSerializer if remarks else OutcomeSerializer)(body | remarks)
     return Response(shown.data, status.HTTP_201_CREATED if change else status.HTTP_200_OK)

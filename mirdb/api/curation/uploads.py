@@ -14,6 +14,7 @@ from analysis.traces import ORIENTATIONS, UNITS, ChoiceNeeded, ReadOptions
 from mirdb.api.curation.shared import OUTDATED, CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.api.errors import ProblemSerializer
+from mirdb.api.permissions import user_of
 from mirdb.catalog.models import Recording
 from mirdb.review import uploads
 from mirdb.review.models import Upload
@@ -97,7 +98,7 @@ class UploadViewSet(CuratorViewSet):
     @extend_schema(request=BeginSerializer, responses=_answers(201, 200))
     def create(self, request: Request) -> Response:
         """Begin to send a file in pieces, or find how far it got."""
-        upload, is_new = uploads.begin(request.user, **validated(BeginSerializer, request.data))
+        upload, is_new = uploads.begin(user_of(request), **validated(BeginSerializer, request.data))
         return self._shown(upload, status.HTTP_201_CREATED if is_new else status.HTTP_200_OK)
 
     def retrieve(self, request: Request, id: str) -> Response:

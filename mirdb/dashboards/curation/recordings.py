@@ -100,7 +100,7 @@ def history_page(request: HttpRequest) -> Context:
     return {
         "page": page,
         "changes": [(each, [(edit, trail.worded(edit)) for edit in each.listed]) for each in page],
-        "recording": Recording.objects.filter(id=recording).first(),
+        "recording": Recording.objects.filter(id=recording).first() if recording else None,
         "filtered": recording or author or only,
     }
 

@@ -15,7 +15,7 @@ class Matcher:
 
     def __init__(self, sheet: Sheet, folder: Path | None) -> None:
         self.folder = folder
-        self.keys = [key for key in ("sha256", "file") if key in sheet.headings] or [
+        self.keys: list[str] = [key for key in ("sha256", "file") if key in sheet.headings] or [
             "id" if "id" in sheet.headings else "title"
         ]
         self.sizes: dict[int, int] = {}

@@ -76,7 +76,8 @@ def apply_sheet(
 def _edits(
     sheet: Sheet, row: Row, recording: Recording, skipped: tuple[str, ...]
 ) -> tuple[list[Edit], list[str]]:
-    values, faults = {}, []
+    values: dict[str, Any] = {}
+    faults = []
     for column, text in row.cells.items():
         if column not in columns.VALUES or column in skipped:
             continue

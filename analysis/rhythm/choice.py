@@ -48,7 +48,7 @@ def likeliest_division(ticks: Ticks, drum: Drum, given: Tala | None) -> tuple[in
     """The ticks to a beat, whatever the tāla, and its probability."""
     readings, priors = candidates(ticks.per_minute, drum, given)
     divisions = [reading.ticks_per_beat for reading in readings]
-    totals = np.bincount(divisions, reading_probabilities(ticks, readings, priors))
+    totals = np.bincount(divisions, reading_probabilities(ticks, readings, priors, drum))
     return int(totals.argmax()), float(totals.max())
 
 
@@ -56,7 +56,7 @@ def choose_reading(ticks: Ticks, drum: Drum, given: Tala | None, ticks_per_beat:
     if given:
         return Choice(Reading(ticks_per_beat, given), named=True, confidence=1.0)
     readings, priors = candidates(ticks.per_minute, drum, divisions=(ticks_per_beat,))
-    probabilities = reading_probabilities(ticks, readings, priors)
+    probabilities = reading_probabilities(ticks, readings, priors, drum)
     lengths = np.array([reading.tala.beats if reading.tala else 0 for reading in readings])
     totals = np.bincount(lengths, probabilities)
     length = int(totals.argmax())

@@ -40,6 +40,9 @@ EVIDENCE = (
     "density unlike the theka's",
 )
 THEKA_WEIGHTS = np.array([1.0, 0.6, 0.4])  # of bass, ring and strokes, in placing sama
+# Real Carnatic drummers stress every second beat more than the synthetic ones that the weights
+# come from, which would halve the tempo of the `valid` concerts.
+_BEAT_TRUST = 0.6
 _WINDOW_TICKS = 800
 _FREE_TEMPO_BPM: dict[Drum, tuple[float, float]] = {"tabla": (40, 260), "kit": (70, 170)}
 _OTHER_TEMPO_BPM = (55, 140)
@@ -51,12 +54,14 @@ class Reading:
     tala: Tala | None
 
 
-def reading_probabilities(ticks: Ticks, readings: Sequence[Reading], priors: Floats) -> Floats:
+def reading_probabilities(
+    ticks: Ticks, readings: Sequence[Reading], priors: Floats, drum: Drum
+) -> Floats:
     """A long stretch is weighed in windows, so that one miscounted tick spoils only its own."""
     windows = max(round(len(ticks) / _WINDOW_TICKS), 1)
     size = len(ticks) // windows
     found = [evidence(ticks[at * size : (at + 1) * size], readings) for at in range(windows)]
-    probabilities: Floats = softmax(priors + np.mean(found, axis=0) @ _weights())
+    probabilities: Floats = softmax(priors + np.mean(found, axis=0) @ _weights(drum))
     return probabilities
 
 
@@ -189,6 +194,7 @@ def _peak(recurrence: Floats, length: int, per_beat: int) -> float:
 
 
 @cache
-def _weights() -> Floats:
+def _weights(drum: Drum) -> Floats:
     weights: Floats = read_weights(shipped("tala"))[0]["weights"]
-    return weights
+    of_beats = np.arange(len(EVIDENCE)) < EVIDENCE.index("has a cycle")
+    return weights if drum == "tabla" else weights * np.where(of_beats, _BEAT_TRUST, 1)

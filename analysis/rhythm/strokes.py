@@ -17,8 +17,7 @@ DRUMS: dict[Drum, tuple[str, ...]] = {
     "mridangam": MRIDANGAM_STROKES,
     "kit": ("kit",),
 }
-CONTEXT_WEIGHT = 0.4
-LEAST_DRUM_SHARE = 0.55
+LEAST_DRUM_SHARE, LEAST_OWN_SHARE = 0.6, 0.4
 
 
 def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes:
@@ -27,28 +26,32 @@ def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes
         raise Skipped("There are no strokes to name.")
     close = stroke_probabilities(separation.percussion, onsets.times_s)
     in_context = hear(audio).stroke_probabilities(onsets.times_s)
-    return name_strokes(onsets.times_s, combined(close, in_context))
+    return name_strokes(onsets, close, in_context)
 
 
-def combined(close: Floats, in_context: Floats) -> Floats:
-    """The stroke network hears one stroke finely; the concert network hears what surrounds it."""
-    product = (close + 1e-4) ** (1 - CONTEXT_WEIGHT) * (in_context + 1e-4) ** CONTEXT_WEIGHT
-    probabilities: Floats = product / product.sum(axis=1, keepdims=True)
-    return probabilities
+def name_strokes(onsets: Onsets, close: Floats, in_context: Floats) -> Strokes:
+    """From two opinions of each stroke, as probabilities over STROKE_CLASSES.
 
+    The stroke network hears one stroke finely, and the concert network what surrounds it. All
+    strokes vote for one drum, the strong ones most, and neither network may be against it.
+    """
+    both = np.sqrt((close + 1e-4) * (in_context + 1e-4))
+    both /= both.sum(axis=1, keepdims=True)
+    votes = onsets.strength**2 + 1e-3
 
-def name_strokes(times_s: Floats, probabilities: Floats) -> Strokes:
-    """From each stroke's probabilities over STROKE_CLASSES. All strokes vote for one drum."""
-    of_drum = {
-        drum: probabilities[:, [STROKE_CLASSES.index(name) for name in names]]
-        for drum, names in DRUMS.items()
-    }
-    shares = {drum: float(each.sum(axis=1).mean()) for drum, each in of_drum.items()}
-    drum = max(shares, key=shares.__getitem__)
-    unnamed = np.full(len(times_s), "")
-    if shares[drum] < LEAST_DRUM_SHARE:
-        return Strokes("unknown", times_s, unnamed, 0.0)
+    def share(probabilities: Floats, drum: Drum) -> float:
+        return float(np.average(_of(drum, probabilities).sum(axis=1), weights=votes))
+
+    drum = max(DRUMS, key=lambda drum: share(both, drum))
+    unnamed = np.full(len(votes), "")
+    doubted = min(share(close, drum), share(in_context, drum)) < LEAST_OWN_SHARE
+    if doubted or share(both, drum) < LEAST_DRUM_SHARE:
+        return Strokes("unknown", onsets.times_s, unnamed, 0.0)
     if drum == "kit":
-        return Strokes(drum, times_s, unnamed, shares[drum])
-    labels = np.array(DRUMS[drum])[of_drum[drum].argmax(axis=1)]
-    return Strokes(drum, times_s, labels, float(of_drum[drum].max(axis=1).mean()))
+        return Strokes(drum, onsets.times_s, unnamed, share(both, drum))
+    labels = np.array(DRUMS[drum])[_of(drum, both).argmax(axis=1)]
+    return Strokes(drum, onsets.times_s, labels, float(_of(drum, both).max(axis=1).mean()))
+
+
+def _of(drum: Drum, probabilities: Floats) -> Floats:
+    return probabilities[:, [STROKE_CLASSES.index(name) for name in DRUMS[drum]]]

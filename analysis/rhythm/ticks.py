@@ -19,7 +19,6 @@ _DRIFT_COST, _BEND_COST = 0.01, 0.08
 _TIMING_S = 0.014  # how far a stroke strays from its pulse
 _NOTE_WEIGHT = 0.25
 _STEADY_S = 5.0  # about how long the phase is bound by what came before
-_CHANCE = 1.8
 
 
 def place_ticks(stretch: Stretch, accents: Accents) -> tuple[Floats, float]:
@@ -66,7 +65,9 @@ def _by_chance(stretch: Stretch, accents: Accents, rate_hz: float) -> float:
     strength = accents.attack_strength[inside]
     count = strength.sum() ** 2 / (np.square(strength).sum() + 1e-12)
     free_choices = max((stretch.end_s - stretch.start_s) / max(_STEADY_S, 16 / rate_hz), 1)
-    return float(np.clip(_CHANCE * np.sqrt(free_choices / max(count, 1)), 0.25, 0.85))
+    return float(
+        np.interp(np.sqrt(free_choices / max(count, 1)), [0.14, 0.25, 0.42], [0.25, 0.45, 0.9])
+    )
 
 
 def _steadiest_phases(scores: Floats) -> Integers:

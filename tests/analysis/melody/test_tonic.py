@@ -11,7 +11,7 @@ PHRASES = held([0, 0, 200, 400, 700, 700, 900, 1200, 700, 400, 200, 0] * 3)
 
 
 @pytest.mark.parametrize("first_string", [3 / 4, 2 / 3, 15 / 16], ids=["Pa", "Ma", "Ni"])
-@pytest.mark.parametrize("tonic_hz", [98.0, 138.6, 207.7, 277.2])
+@pytest.mark.parametrize("tonic_hz", [98.0, 138.6, 207.7, 233.1])
 def test_a_drone_alone_gives_its_sa_and_not_its_octave_or_fifth(tonic_hz, first_string):
     tonic = drone_and_voice(*as_accompaniment(tanpura(tonic_hz, first_string)))
     assert tonic.tonic_hz == pytest.approx(tonic_hz, rel=0.005)

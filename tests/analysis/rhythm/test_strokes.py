@@ -40,12 +40,14 @@ def test_a_stroke_takes_its_name_from_the_drum_that_most_strokes_are():
     probabilities = np.zeros((4, 14))
     probabilities[:3, 1] = 1
     probabilities[3, [3, 4]] = 0.2, 0.8
-    strokes = name_strokes(np.arange(4.0), probabilities)
+    strokes = name_strokes(Onsets(np.arange(4.0), np.ones(4), 1.0), probabilities, probabilities)
     assert (strokes.drum, strokes.labels.tolist()) == ("tabla", ["RT", "RT", "RT", "B"])
 
 
-def test_an_unsure_drum_gets_no_stroke_names():
-    strokes = name_strokes(np.arange(2.0), np.eye(14)[[0, 4]])
+def test_a_drum_that_the_networks_disagree_on_gets_no_stroke_names():
+    strokes = name_strokes(
+        Onsets(np.arange(2.0), np.ones(2), 1.0), np.eye(14)[[0, 0]], np.eye(14)[[4, 4]]
+    )
     assert (strokes.drum, strokes.labels.tolist()) == ("unknown", ["", ""])
 
 

@@ -93,7 +93,7 @@ def test_strokes_at_random_times_get_no_beats(per_second):
 @pytest.mark.parametrize("drum", ["tabla", "mridangam", "kit", "unknown"])
 def test_a_pulse_with_no_cycle_keeps_its_beats_and_names_no_tala(drum):
     beats_s = even(90, 60)
-    metre = metre_of(struck(*theka(["B+D"], beats_s)), drum)
+    metre = metre_of(struck(*theka(["B+D+D+D"], beats_s)), drum)
     assert metre.beat_times_s == pytest.approx(beats_s[:-1], abs=0.03)
     assert (metre.cycle_beats, metre.tala, metre.beats.any()) == (None, "", False)
 

@@ -9,6 +9,7 @@ BASELINE_WINDOW_S = 120.0  # longer than a bout of firing, shorter than bleachin
 BASELINE_PERCENTILE = 10
 USUAL_NOISE = (0.3, 10.0)
 _CELL_S = 0.5
+_ABSURD_DFF = 1e9  # beyond it, sums of squares would overflow
 
 
 def noise_level(dff: Floats, frame_rate_hz: float) -> float:
@@ -47,5 +48,6 @@ def baseline(trace: Floats, frame_rate_hz: float) -> Floats:
 
 def rebased(dff: Floats, frame_rate_hz: float, *, scale_known: bool = True) -> Floats:
     """dF/F taken again, against our own baseline, which undoes each lab's choice of F0."""
+    dff = np.clip(dff, -_ABSURD_DFF, _ABSURD_DFF)
     rest = baseline(dff, frame_rate_hz)
     return (dff - rest) / np.maximum(1 + rest, 0.3) if scale_known else dff - rest

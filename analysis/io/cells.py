@@ -5,6 +5,7 @@ import csv
 import datetime
 import math
 import re
+import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -34,8 +35,8 @@ _SAMPLE_LINES = 60
 _MISSING = {"", "na", "n/a", "#n/a", "#num!", "#div/0!", "#value!", "null", "none", "-", "--"}
 _NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.,]?([eE][-+]?\d+)?|nan", re.IGNORECASE)
 _GROUPED = {
-    ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' \xa0\u202f]\d{2,3})*[,' \xa0\u202f]\d{3}(\.\d*)?"),
-    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' \xa0\u202f]\d{3})+(,\d*)?"),
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{2,3})*[,' ]\d{3}(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
 
 
@@ -99,7 +100,7 @@ def parse_number(cell: str, *, decimal: str = ".") -> float:
     """A cell's value, NaN if it is empty or says so. Raises ValueError for any other text."""
     if cell.lower() in _MISSING:
         return math.nan
-    cell = cell.replace("−", "-")
+    cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^-\d{decimal}]", "", cell)
     if "_" in cell:  # Python reads 1_2 as twelve, but in a table it is a name

@@ -58,7 +58,9 @@ def write_nwb(export: NeuronExport, path: Path) -> None:
     )
     plane = file.create_imaging_plane(
         name="ImagingPlane",
-        optical_channel=ophys.OpticalChannel("channel", "unknown", emission_lambda=np.nan),
+        optical_channel=ophys.OpticalChannel(
+            name="channel", description="unknown", emission_lambda=np.nan
+        ),
         description="Only the traces are known to the archive.",
         device=file.create_device("Microscope"),
         excitation_lambda=np.nan,
@@ -106,19 +108,22 @@ def _roi_columns(export: NeuronExport) -> list[Any]:
     traces, spikes = export.traces, export.spikes
     rois = len(traces.dff)
     columns = [
-        VectorData("image_mask", "Unknown", np.full((rois, 1, 1), np.nan, np.float32)),
-        VectorData("roi_name", "The ROI's name", list(traces.roi_names)),
-        VectorData("accepted", "A curator's verdict, or else the source file's", export.accepted),
-        VectorData("noise", "100 x median change of dF/F / sqrt(frame rate)", spikes.noise),
+        VectorData(name=name, description=description, data=values)
+        for name, description, values in (
+            ("image_mask", "Unknown", np.full((rois, 1, 1), np.nan, np.float32)),
+            ("roi_name", "The ROI's name", list(traces.roi_names)),
+            ("accepted", "A curator's verdict, or else the source file's", export.accepted),
+            ("noise", "100 x median change of dF/F / sqrt(frame rate)", spikes.noise),
+        )
     ]
     for name, description, (owners, times_s) in (
         ("event_times", "Inferred spikes, in s", (spikes.event_rois, spikes.event_times_s)),
         ("true_spike_times", "Electrically recorded spikes, in s", _true_spikes(export)),
     ):
         if len(times_s):
-            times = VectorData(name, description, times_s)
+            times = VectorData(name=name, description=description, data=times_s)
             ends = np.cumsum(np.bincount(owners, minlength=rois)).astype(np.uint32)
-            columns += [times, VectorIndex(f"{name}_index", ends, times)]
+            columns += [times, VectorIndex(name=f"{name}_index", data=ends, target=times)]
     return columns
 
 

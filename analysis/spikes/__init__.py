@@ -10,9 +10,24 @@ ANALYSES: tuple[Analysis, ...] = (
         source="traces",
         methods=(
             Method(
+                "network",
+                "analysis.spikes.network:infer_spikes",
+                "One network for every indicator and frame rate, calibrated in spikes",
+            ),
+            Method(
                 "gdspike",
                 "analysis.spikes.gdspike:gdspike",
                 "Group delay of the trace, triangulated and thresholded (Sebastian 2019)",
+            ),
+            Method(
+                "s2s",
+                "analysis.spikes.s2s:s2s",
+                "Learnt analysis and synthesis filters around three dense layers (Sebastian 2019)",
+            ),
+            Method(
+                "sharpened",
+                "analysis.spikes.gdspike:sharpened",
+                "GDspike on the network's output",
             ),
         ),
     ),

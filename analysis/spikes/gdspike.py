@@ -19,7 +19,7 @@ _DECAY_S = 0.5
 
 
 def gdspike(
-    traces: Traces, *, smoothing_s: float = 0.08, threshold_sd: float = 3.0, sharpen: str = ""
+    traces: Traces, *, smoothing_s: float = 0.08, threshold_sd: float = 2.0, sharpen: str = ""
 ) -> Spikes:
     """`smoothing_s` is the window scale factor as a time; events are peaks over mean + k sd.
 

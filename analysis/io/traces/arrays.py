@@ -12,9 +12,7 @@ from analysis.io.traces.containers import Entry, Tree
 from analysis.io.traces.found import FEWEST_FRAMES, Found, choose_array, guess_orientation
 from analysis.traces import UNITS, Orientation, ReadOptions, Unit
 
-_RATE = re.compile(
-    r"(fs|fr|fps|rate|freq|(frame|sampl(e|ing)|imaging)_?(rate|freq(uency)?))(_?hz)?"
-)
+_RATE = re.compile(r"(fs|fr|fps|rate|(frame|sampl(e|ing)|imaging)_?(rate|freq(uency)?))(_?hz)?")
 _NOT_TRACES = re.compile(
     r".*(image|img|mask|filter|footprint|centroid|coord|spike|spks|event|label).*"
     r"|iscell|accepted|noise|ids?|frames?"

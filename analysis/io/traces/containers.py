@@ -67,8 +67,12 @@ def npy_entry(open_file: Callable[[], AbstractContextManager[IO[bytes]]]) -> Ent
 
 
 def files_tree(paths: dict[str, Path]) -> Tree:
-    entries = {name: npy_entry(partial(path.open, "rb")) for name, path in paths.items()}
+    entries = {name: npy_entry(partial(_opened, path)) for name, path in paths.items()}
     return {name: entry for name, entry in entries.items() if entry}
+
+
+def _opened(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def zip_tree(archive: zipfile.ZipFile) -> Tree:

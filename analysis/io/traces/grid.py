@@ -12,6 +12,7 @@ from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.io.cells import decimal_mark, parse_number
 from analysis.io.traces.found import check_size
+from analysis.io.traces.timing import is_time_name
 
 _SAMPLE_ROWS = 200
 _CLOCK = re.compile(r"(?:(\d+):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
@@ -38,6 +39,14 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
         for column in range(len(body[0]))
         if sum(row[column : column + 1] == ["text"] for row in body) > len(body) / 2
     }
+    if first and _is_like_data(sample[first - 1][1], len(body[0]), decimal):
+        # Either the times of ROIs that are numbered in rows, or a frame with a spoilt cell.
+        first -= 1
+        if is_time_name(sample[first][1][0]):
+            labels[0] = []
+        else:
+            line, row = sample[first]
+            raise _not_a_number(_first_text(line, row, decimal)[1])
     parsed: list[Floats] = []
     width = 0
     stray: str | None = None  # text among the numbers is an error unless only a footer follows
@@ -47,8 +56,7 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
         try:
             values = _parse_row(cells, decimal)
         except ValueError:
-            column = next(i for i, cell in enumerate(cells) if _kind(cell, decimal) == "text")
-            problem = f"line {line}, column {column + 1} has {cells[column][:40]!r}"
+            column, problem = _first_text(line, cells, decimal)
             if column and "number" in (_kind(cell, decimal) for cell in cells[:column]):
                 raise _not_a_number(problem) from None
             stray = stray or problem
@@ -67,6 +75,21 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
         numbers[len(parsed), : len(values)] = values
     headings = [row + [""] * (width - len(row)) for _, row in sample[:first] if any(row)]
     return Grid(headings, numbers, labels, notes)
+
+
+def _is_like_data(row: list[str], width: int, decimal: str) -> bool:
+    """Whether a row with some text in it is mostly measurements. ROIs' numbers are whole."""
+    kinds = [_kind(cell, decimal) for cell in row]
+    values = [
+        _value(cell, decimal) for cell, kind in zip(row, kinds, strict=True) if kind == "number"
+    ]
+    fractions = sum(value % 1 > 0 for value in values)
+    return len(row) == width and "text" in kinds and fractions > width / 2
+
+
+def _first_text(line: int, cells: list[str], decimal: str) -> tuple[int, str]:
+    column = next(i for i, cell in enumerate(cells) if _kind(cell, decimal) == "text")
+    return column, f"line {line}, column {column + 1} has {cells[column][:40]!r}"
 
 
 def _not_a_number(problem: str) -> InputError:

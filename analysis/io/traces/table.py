@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis.arrays import Booleans, Floats
+from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.io.cells import is_workbook, read_rows, sheet_names
 from analysis.io.traces import timing
@@ -24,7 +24,7 @@ _IMAGEJ_MEASURE = re.compile(
     r"(Area|Mean|StdDev|Mode|Min|Max|XM?|YM?|Perim\.|B[XY]|Width|Height|Major|Minor|Angle|Circ\."
     r"|Feret\w*?|MinFeret|IntDen|RawIntDen|Median|Skew|Kurt|%Area|AR|Round|Solidity|Ch)(\d*|\(.*\))"
 )
-_UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|a\.?u\.?|[dΔ]f/f0?|)[)\]]?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|-|counts|a\.?u\.?|[dΔ]f/f0?|)[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,10 @@ def _header(grid: Grid) -> tuple[list[str], list[str] | None]:
             rows = [[last[0], *(rows[-1][1:] if rows else [""] * (width - 1))]]
     if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])):
         units = rows.pop()
-        rows[-1] = [f"{name} {unit}".strip() for name, unit in zip(rows[-1], units, strict=True)]
+        rows[-1] = [
+            f"{name} {unit}".strip() if "%" in unit or timing.is_time_name(name) else name
+            for name, unit in zip(rows[-1], units, strict=True)
+        ]
     filled = int(np.isfinite(grid.numbers[:200]).any(axis=0).sum())
     if not rows or (filled > 2 and sum(map(bool, rows[-1])) < 2):  # only a title
         return [""] * width, statuses
@@ -206,7 +209,7 @@ def _without_blank_frames(values: Floats, *, has_clock: bool) -> tuple[Floats, t
 
     With no times to tell, a lone blank row is taken for spacing and a run of them for a gap.
     """
-    blank: Booleans = np.isnan(values).all(axis=0)
+    blank = np.asarray(np.isnan(values).all(axis=0))
     if not blank.any() or blank.all():
         return values, ()
     if has_clock:

@@ -23,14 +23,13 @@ def guess_unit(values: Floats, frame_rate_hz: float) -> tuple[Unit, Unit | None]
 
     dF/F rests near zero, has a noise level near 1 and has transients of about 1.
     """
-    rows = (row[np.isfinite(row)] for row in values[:: max(len(values) // _SAMPLE_ROIS, 1)])
-    measures = [
-        (*np.percentile(row, [1, 10, 99.5]), noise_level(row, frame_rate_hz))
-        for row in rows
-        if len(row) and row.max() > row.min()
-    ]
-    if not measures:
+    sample = (row[np.isfinite(row)] for row in values[:: max(len(values) // _SAMPLE_ROIS, 1)])
+    rows = [row for row in sample if len(row) and row.max() > row.min()]
+    if not rows:
         return "dff", None
+    if all(map(_is_normalised, rows)):
+        return "arbitrary", None
+    measures = [(*np.percentile(r, [1, 10, 99.5]), noise_level(r, frame_rate_hz)) for r in rows]
     floor, rest, top, noise = np.median(measures, axis=0)
 
     def misfit(scale: float, offset: float) -> float:
@@ -46,6 +45,12 @@ def guess_unit(values: Floats, frame_rate_hz: float) -> tuple[Unit, Unit | None]
         misfits["raw"] = misfit(rest, 0) + 12
     best, second = sorted(misfits, key=lambda unit: misfits[unit])[:2]
     return best, second if misfits[second] - misfits[best] < _CLOSE_CALL else None
+
+
+def _is_normalised(row: Floats) -> bool:
+    """Whether it is a z-score, or was stretched to run from 0 to 1."""
+    standard = abs(row.mean()) < 0.01 and abs(row.std() - 1) < 0.01
+    return bool(standard or (row.min() == 0 and row.max() == 1))
 
 
 def convert_to_dff(

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from mirdb.api.neurons.shared import PROBLEMS, checked, on_disk, roi_at
+from mirdb.api.permissions import user_of
 from mirdb.api.recordings import visible_neuron_recording
 from mirdb.catalog.models import NeuronRecording, Roi
 from mirdb.neurons.runs import method_measures
@@ -53,7 +54,7 @@ class GroundTruthView(APIView):
         """Attach recorded spikes. The change enters the audit trail, and can be undone."""
         recording = visible_neuron_recording(request, pk)
         given = checked(TruthUploadSerializer, request.data)
-        roi, user = _roi(recording, given), request.user
+        roi, user = _roi(recording, given), user_of(request)
         with on_disk(given["file"]) as path:
             attach_truth(recording, path, given["file"].name, roi=roi, user=user)
         return Response(_measures(recording, roi))
@@ -63,7 +64,7 @@ class GroundTruthView(APIView):
         """Take the recorded spikes of one ROI, or of all, away."""
         recording = visible_neuron_recording(request, pk)
         roi = _roi(recording, checked(OneRoiSerializer, request.query_params))
-        remove_truth(recording, roi=roi, user=request.user)
+        remove_truth(recording, roi=roi, user=user_of(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

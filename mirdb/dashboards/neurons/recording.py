@@ -30,7 +30,8 @@ def recording_page(request: HttpRequest, pk: int) -> HttpResponse:
         return _bad_filter(request, bad)
     page = Paginator(rois, ROIS_PER_PAGE).get_page(request.GET.get("page"))
     warnings = roi_warnings(recording)
-    context = _shared(request, recording, None) | {
+    context = _shared(request, recording, None)
+    context |= {
         "filters": RoiQuery(request.GET),
         "page": page,
         "rows": [(roi, warnings.get(roi.index, "")) for roi in page],

@@ -79,6 +79,11 @@ def test_every_unit_comes_out_as_dff_and_is_named(read, values, unit):
     assert traces.dff == pytest.approx(DFF, abs=0.06)
 
 
+def test_z_scores_are_not_taken_for_dff(read):
+    traces = read((DFF - DFF.mean(axis=1, keepdims=True)) / DFF.std(axis=1, keepdims=True))
+    assert (traces.reading.unit, traces.scale_known) == ("arbitrary", False)
+
+
 def test_bleaching_does_not_shrink_the_transients(read):
     dff = population(1, 12_000)
     found_dff = read(1000 * np.exp(-np.arange(12_000) / 15_000) * (1 + dff)).dff

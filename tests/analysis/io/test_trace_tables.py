@@ -80,6 +80,7 @@ SAVED = {
     "milliseconds": text(["Time (ms)", *NAMES], TIMES_S * 1000, *DFF),
     "unlabelled milliseconds": text(["Time", *NAMES], TIMES_S * 1000, *DFF),
     "units in a row": "Time,a,b,c\n" + text(["ms", *["dF/F"] * 3], TIMES_S * 1000, *DFF),
+    "no units in a row": "time,a,b,c\n" + text(["s", "-", "-", "-"], TIMES_S, *DFF),
     "index and time": text(["", "t", *NAMES], range(400), TIMES_S, *DFF),
     "frames and time last": text(["Frame", *NAMES, "time"], range(1, 401), *DFF, TIMES_S),
     "no header": text(None, TIMES_S, *DFF),
@@ -95,7 +96,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, way):
     traces = read(SAVED[way])
     assert traces.dff == pytest.approx(DFF, abs=1e-6)
     assert (traces.frame_rate_hz, traces.start_s, traces.warnings) == (10, 0, ())
-    assert way == "no header" or [name[0] for name in traces.roi_names] == NAMES
+    assert way == "no header" or list(traces.roi_names) == NAMES
     assert traces.reading.orientation == ("rows" if way == "ROIs in rows" else "columns")
 
 
@@ -128,6 +129,12 @@ def test_a_table_with_no_times_asks_for_the_rate_and_never_takes_one(read, way):
 def test_a_single_column_is_one_trace(read, header, mark):
     traces = read(text(header, DFF[0]).replace(".", mark), AT_10_HZ)
     assert traces.dff == pytest.approx(DFF[:1], abs=1e-6)
+
+
+def test_numbered_rois_in_rows_take_their_times_from_the_header(read):
+    traces = read(text(["time", *map(str, TIMES_S)], [4, 7, 9], *DFF.T))
+    assert (traces.roi_names, traces.frame_rate_hz) == (("4", "7", "9"), 10)
+    assert traces.dff == pytest.approx(DFF, abs=1e-6)
 
 
 def test_inscopix_statuses_are_kept(read):
@@ -178,11 +185,12 @@ def test_a_given_rate_wins_over_the_times_and_says_so(read):
         ("<html><p>404</p></html>", "not a table"),
         ("time,a\n", "not a table|no numbers"),
         (CLEAN.replace(f"\n7,{DFF[0, 70]}", "\n7,oops"), "line 72, column 2 has 'oops'"),
+        (CLEAN.replace("\n0,", "\nabout 0,"), "line 2, column 1 has 'about 0'"),
         (CLEAN + CLEAN, "line 402"),
         (CLEAN + CLEAN.partition("\n")[2], "do not rise at frame 401"),
         (text(["time", "a"], TIMES_S[:3], DFF[0, :3]), "At least 5 frames"),
     ],
-    ids=["empty", "page", "header", "word", "joined", "two trials", "short"],
+    ids=["empty", "page", "header", "word", "first row", "joined", "two trials", "short"],
 )
 def test_an_unusable_table_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(InputError, match=rf"^traces\.csv: .*({cause})"):

@@ -5,7 +5,7 @@ import { MARGIN, recording, timeAxis } from "./view.js";
 
 const GAP = 255;
 const MOST_NAMES = 8;
-const LONGEST_NAME = 9;
+const LONGEST_NAME = 8;
 
 function rowsOf(packed, { rows, columns }, valueOf) {
   const bytes = atob(packed);
@@ -43,7 +43,7 @@ export function populationFigure(picture) {
     ...cells,
     z: rowsOf(picture.heat, picture, (byte) => (byte === GAP ? NaN : byte / (GAP - 1))),
     colorscale: "Viridis",
-    colorbar: { y: 1, yanchor: "top", len: 0.47, ypad: 0, thickness: 8, outlinewidth: 0, tickvals: [0, 1], ticktext: ["rest", "peak"] },
+    colorbar: { x: 1, xpad: 6, y: 1, yanchor: "top", len: 0.47, ypad: 0, thickness: 8, outlinewidth: 0, tickvals: [0, 1], ticktext: ["rest", "peak"] },
     hoverongaps: false,
     hovertemplate: "%{x:.2f} s: %{z:.0%} of the ROI's range<extra></extra>",
   };
@@ -52,7 +52,7 @@ export function populationFigure(picture) {
     const counts = rowsOf(picture.raster, picture, (byte) => byte);
     // Where most cells hold an event, only their number tells busy from quiet.
     const busy = counts.flatMap((row) => [...row.filter((count, column) => count && column % 7 === 0)]);
-    const zmax = busy.sort((a, b) => a - b)[Math.floor(busy.length * 0.8)] ?? 1;
+    const zmax = busy.sort((a, b) => a - b)[Math.floor(busy.length * 0.95)] ?? 1;
     const colorscale = [[0, colour("sunken")], [1, colour("ink")]];
     const hovertemplate = "%{x:.2f} s: %{z} events<extra></extra>";
     data.push({ ...cells, yaxis: "y2", z: counts, zmax, colorscale, showscale: false, hovertemplate });

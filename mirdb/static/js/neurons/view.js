@@ -12,7 +12,7 @@ const SETTLE_MS = 80;
 const NARROWEST_S = 0.05;
 // Data is fetched this share of the stretch beyond each side, so that a pan shows no blank.
 const OVERSCAN = 0.5;
-export const MARGIN = { l: 72, r: 64, t: 8, b: 40 };
+export const MARGIN = { l: 64, r: 56, t: 8, b: 44, autoexpand: false }; // fixed, so that plots line up
 
 const plots = [];
 let range = WHOLE;

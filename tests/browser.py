@@ -48,7 +48,7 @@ def watched_page(browser, **options):
         yield page
     finally:
         context.close()
-    assert page.problems == []
+    assert page.problems == [], page.problems
 
 
 def assert_accessible(page):

@@ -42,7 +42,8 @@ def build(blocks: Iterable[Rows], *, width: int, step_s: float, pool: Pool) -> d
             file.seek((first + start) * width)
             chunk = file.read(min(CHUNK_ROWS, levels[-1] - start) * width)
             file.seek(0, os.SEEK_END)
-            file.write(pooled(np.frombuffer(chunk, np.uint8).reshape(-1, width), FACTOR, pool))
+            rows = np.frombuffer(chunk, np.uint8).reshape(-1, width)
+            file.write(pooled(rows, FACTOR, pool).tobytes())
         levels.append(math.ceil(levels[-1] / FACTOR))
     blob = Blob(file, ".bin", "application/octet-stream")
     return {"file": blob, "width": width, "step_s": step_s, "levels": levels}

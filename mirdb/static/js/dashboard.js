@@ -4,6 +4,7 @@ import { pageData } from "./dom.js";
 import { colour, draw, label } from "./plots.js";
 
 const ROW_PX = 30;
+const FEWEST_COLUMNS = 8;
 const LONGEST_NAME = 22;
 
 const shortened = (name) => ([...name].length > LONGEST_NAME ? `${[...name].slice(0, LONGEST_NAME - 1).join("")}…` : name);
@@ -18,7 +19,7 @@ function categories(bars) {
 function trace(bars, describe) {
   return {
     type: "bar",
-    marker: { color: bars.map((bar) => colour(bar.label === "unknown" ? "line-strong" : "accent", 0.85)) },
+    marker: { color: bars.map((bar) => colour(bar.label === "unknown" ? "muted" : "accent")) },
     hovertext: bars.map((bar) => `${label(bar.label)}: ${describe(bar)}`),
     hoverinfo: "text",
   };
@@ -56,8 +57,9 @@ const meanScores = (chart) =>
 
 function histogram({ bars, category }) {
   const y = bars.map((bar) => bar.count);
+  const margin = Math.max(0.7, (FEWEST_COLUMNS - bars.length) / 2); // a lone bar keeps a bar's width
   const layout = {
-    xaxis: { ...categories(bars), title: { text: category } },
+    xaxis: { ...categories(bars), title: { text: category }, range: [-margin, bars.length - 1 + margin] },
     yaxis: { title: { text: "Tracks" }, fixedrange: true, ...(Math.max(...y) < 8 && { dtick: 1 }) },
     bargap: 0.08,
     hovermode: "x",

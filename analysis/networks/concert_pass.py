@@ -7,23 +7,20 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn import functional
 
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio, AudioWriter
 from analysis.networks.concert import STROKE_CLASSES, ConcertNetwork, ConcertSettings, Heads
 from analysis.networks.concert_features import (
     BINS,
-    BINS_PER_OCTAVE,
     HOP,
     HOP_S,
-    LOWEST_PITCH_HZ,
     ONSET_STEPS,
-    PITCH_BINS,
     WINDOW,
     describe,
     spectrogram,
 )
+from analysis.networks.concert_pitch import follow_pitch
 from analysis.networks.weights import read_weights, shipped
 
 BLOCK_FRAMES = 1920
@@ -125,17 +122,12 @@ def _resynthesise(spectra: Tensor) -> Tensor:
 
 
 def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:
-    belief = heads.pitch[0].softmax(1)
-    # Neighbouring frames vote, which settles a frame that is torn between two octaves or players.
-    votes = functional.avg_pool2d(belief[None], (5, 5), 1, 2)[0] * 5 + 0.02
-    peaks = functional.avg_pool1d(belief * votes, 3, 1, 1).argmax(1, keepdim=True)
-    around = (peaks.clamp(2, PITCH_BINS - 3) + torch.arange(-2, 3))[kept]
-    weights = belief[kept].gather(1, around) + 1e-12
-    bins = (weights * around).sum(1) / weights.sum(1)
+    voicing = heads.voicing[0].sigmoid()
+    f0_hz, f0_probability = follow_pitch(heads.pitch[0].softmax(1).numpy(), voicing.numpy())
     return (
-        LOWEST_PITCH_HZ * 2 ** (bins / BINS_PER_OCTAVE),
-        weights.sum(1).clamp(max=1),
-        heads.voicing[0, kept].sigmoid(),
+        torch.from_numpy(f0_hz[kept]).float(),
+        torch.from_numpy(f0_probability[kept]),
+        voicing[kept],
         heads.onsets[0, kept.start * ONSET_STEPS : kept.stop * ONSET_STEPS].sigmoid(),
         heads.strokes[0, kept].softmax(1).half(),
     )

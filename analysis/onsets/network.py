@@ -17,7 +17,7 @@ _NEARBY_S = 5.0
 _LEAST_SURE = 2
 
 
-def detect_onsets(audio: Audio, *, threshold: float = 0.3) -> Onsets:
+def detect_onsets(audio: Audio, *, threshold: float = 0.2) -> Onsets:
     """Peaks of the probability of a stroke that are above `threshold`; a peak is its strength."""
     curve = hear(audio).onsets
     peaks = pick_peaks(curve, threshold=threshold, spacing=round(_SPACING_S / _STEP_S))

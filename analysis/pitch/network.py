@@ -11,9 +11,9 @@ from analysis.networks.concert_pass import hear
 from analysis.results.pitch import Pitch
 
 _STEP_S = 0.01
-_SURE = 0.9
+_SURE = 0.95
 _NEARBY_S = 4.0
-_LEAST_SURE_S = 0.1
+_LEAST_SURE_S = 0.15
 
 
 def track_pitch(audio: Audio, *, threshold: float = 0.5) -> Pitch:

@@ -20,7 +20,7 @@ from mirdb.catalog.models import Kind, NeuronRecording, Recording, Status, Track
 from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.results import TRACES
 from mirdb.catalog.saving import stored
-from mirdb.catalog.signals import recording_changed
+from mirdb.catalog.signals import recording_changed, recording_returned
 from mirdb.catalog.store import files
 
 # The tags that fill each column, the likeliest first.
@@ -66,7 +66,7 @@ def ingest(
     except OSError as error:
         raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from None
     if known := Recording.objects.filter(sha256=sha256).first():
-        return _again(known.specific, name, kind, reading_options)
+        return _again(known.specific, name, kind, reading_options, user)
 
     recording, traces = (track, None) if track else _read_neurons(path, name, reading_options or {})
     given = {key: value for key, value in (metadata or {}).items() if value not in ("", None)}
@@ -104,6 +104,7 @@ def _again(
     name: str,
     kind: str | None,
     reading_options: Mapping[str, Any] | None,
+    user: User | None,
 ) -> Ingested:
     if kind not in (None, recording.kind):
         raise InputError(
@@ -117,6 +118,7 @@ def _again(
         with editing.revising(recording):
             editing.edit(recording, published=False)  # like any new upload
             editing.restore(recording)
+            recording_returned.send(type(recording), recording=recording, user=user)
     if recording.status == Status.FAILED:
         scheduling.retry(recording)
     return Ingested(recording, created=False)

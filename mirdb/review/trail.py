@@ -51,6 +51,10 @@ def history(
     )
 
 
+def note_return(recording: Recording, user: User | None, **signal: object) -> None:
+    log(f"Added “{recording.title}” again, which restored it from the bin.", user=user)
+
+
 def binned() -> QuerySet[Recording]:
     """The bin, the latest arrival first, each recording with `deleted_by`."""
     deletions = Edit.objects.filter(recording=OuterRef("pk"), field="deleted").order_by("-id")

@@ -1,12 +1,14 @@
 """What the curators' routes do."""
 
 from django.contrib.auth.models import User
+from django.core.files.uploadedfile import SimpleUploadedFile
 from rest_framework.test import APIClient
 
 from mirdb.catalog.models import Recording
 from mirdb.jobs.models import Task
 from mirdb.review.changes import edit
-from tests.factories import PASSWORD, make_track, store_result
+from mirdb.review.models import Change
+from tests.factories import PASSWORD, make_track, store_result, wav_bytes
 from tests.rows import neuron_row, track_row
 
 
@@ -86,6 +88,18 @@ def test_the_evidence_is_the_machines_own_with_passages_to_play(curator):
         ("Least nasal", 6, 9),
     ]
     assert found["tonic_hz"]["reason"] == "There is nothing to hear."
+
+
+def test_a_binned_file_that_is_uploaded_again_is_restored_in_the_trail(curator):
+    def upload():
+        file = SimpleUploadedFile("kriti.wav", wav_bytes())
+        return curator.post("/api/v1/tracks/", {"file": file}, format="multipart").json()["id"]
+
+    curator.delete(f"/api/v1/tracks/{upload()}/")
+    upload()
+    latest = Change.objects.latest("id")
+    assert (latest.author, Recording.objects.binned().count()) == ("curator", 0)
+    assert latest.note == "Added “kriti” again, which restored it from the bin."
 
 
 def test_the_bin_keeps_everything_until_a_curator_deletes_it_for_good(

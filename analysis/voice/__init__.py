@@ -11,6 +11,11 @@ ANALYSES = (
         needs=("separation", "pitch"),
         methods=(
             Method(
+                "network",
+                "analysis.voice.gender_network:classify",
+                "A small network on the separated voice, for speech and song",
+            ),
+            Method(
                 "envelope",
                 "analysis.voice.envelope:classify",
                 "A light classifier on pitch and spectral envelope",

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from analysis.arrays import Complexes, Floats
@@ -26,7 +28,7 @@ class VoicedFrames:
     spectra: Complexes  # (frames, bins)
 
 
-def on_frames(pitch: Pitch, values: Floats, first: int, count: int) -> Floats:
+def on_frames(pitch: Pitch, values: NDArray[Any], first: int, count: int) -> NDArray[Any]:
     """One of the pitch's curves at `count` of this module's frames, held beyond its ends."""
     nearest = np.rint((first + np.arange(count)) * HOP_S / pitch.hop_s).astype(int)
     return values.take(nearest, mode="clip")

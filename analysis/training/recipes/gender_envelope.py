@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from sklearn.neural_network import MLPClassifier
 
-from analysis.arrays import Floats
+from analysis.arrays import Booleans, Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio
 from analysis.networks.weights import write_weights
 from analysis.training.concerts import effects
@@ -51,7 +51,7 @@ def train(options: TrainingOptions) -> None:
 
 def _clips(
     rng: Generator, options: TrainingOptions, split: Split, count: int
-) -> tuple[list[Floats], Floats]:
+) -> tuple[list[Floats], Booleans]:
     """Each clip's frames, over as much backing as a separator might leave, and if it is female."""
     parts = cached_parts(options.checkpoints, split)
     people = people_of(Corpus.find(), parts, split)
@@ -59,7 +59,7 @@ def _clips(
     for _ in range(count):
         turn = draw_turn(rng, people, _LENGTH)
         backing = effects.stretch_of(rng, effects.pick(rng, parts.backings), _LENGTH, 0)
-        mixture = effects.at_level(turn.voice.samples, 0) + effects.at_level(
+        mixture: Floats = effects.at_level(turn.voice.samples, 0) + effects.at_level(
             backing, rng.uniform(-35, 0)
         )
         mixture = effects.filtered(mixture, effects.tone_colour(rng, _LENGTH // 2 + 1, 3))

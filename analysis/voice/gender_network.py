@@ -1,0 +1,38 @@
+"""`gender=network`, the default."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from analysis.audio import Audio
+from analysis.networks.frames import load_frame_network
+from analysis.results.gender import Gender
+from analysis.results.pitch import Pitch
+from analysis.results.stems import Stems
+from analysis.voice.gender_tag import Heard, Segments, gender_of, segments_of
+from analysis.voice.harmonics import HOP_S
+from analysis.voice.listener import Listened, listen
+from analysis.voice.stage import stage_in_use
+
+
+def classify(
+    audio: Audio,
+    separation: Stems,
+    pitch: Pitch | None = None,
+    *,
+    stage: Mapping[str, Any] | None = None,
+) -> Gender:
+    """`stage` is a refitted last stage. A voice too faint to have a pitch may still be heard."""
+    last_stage = stage_in_use("gender", stage)
+    network, _ = load_frame_network("gender")
+    blocks = listen(network, audio, separation.vocals, pitch)
+    return gender_of(voice_segments(blocks, audio.duration_s), last_stage)
+
+
+def voice_segments(blocks: Iterable[Listened], duration_s: float) -> Segments:
+    def heard(block: Listened) -> Heard:
+        kept = np.flatnonzero(block.is_voice)
+        return Heard((block.first + kept) * HOP_S, np.full(len(kept), HOP_S), block.features[kept])
+
+    return segments_of(map(heard, blocks), duration_s)

@@ -1,0 +1,86 @@
+"""The gender network's pass over a recording: whether each step is a voice, and what it is like.
+
+It hears the separated voice beside the mixture, and so can tell a singer from what merely leaked.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy import ndimage
+from scipy.special import expit
+from torch import Tensor
+from torch.nn import functional
+
+from analysis.arrays import Booleans, Floats
+from analysis.audio import Audio
+from analysis.dsp.framing import frames
+from analysis.networks.frames import FrameNetwork
+from analysis.results.pitch import Pitch
+from analysis.voice.harmonics import HOP, HOP_S, centred_spectra, mel_bands, on_frames
+
+BANDS = 96
+STRIDE = 2
+
+_WINDOW = 640
+_FILTERS = mel_bands(60, 7400, BANDS)
+_LEVEL_FRAMES = 75
+_BLOCK_FRAMES = 1500
+_MARGIN_FRAMES = 150  # the reach of the level, of the network and of _NEARBY_S
+
+_NEARBY_S = 3.0
+_SURE = 0.9
+_LEAST_SURE_S = 0.2
+
+
+@dataclass(frozen=True)
+class Listened:
+    """Consecutive frames of 20 ms."""
+
+    first: int
+    is_voice: Booleans
+    features: Floats  # (frames, dimensions)
+
+
+def band_powers(samples: Floats) -> Floats:
+    """Samples at 16 kHz to (frames, BANDS)."""
+    spectra = centred_spectra(frames(samples, _WINDOW, HOP))
+    powers: Floats = (spectra.real**2 + spectra.imag**2) @ _FILTERS
+    return powers
+
+
+def describe(voice: Tensor, mixture: Tensor) -> Tensor:
+    """Two (batch, frames, BANDS) of power to the voice's spectrum and its share of each band."""
+    loudness = (voice.mean(2) + 1e-3 * mixture.mean(2))[:, None]
+    level = functional.avg_pool1d(loudness, _LEVEL_FRAMES, 1, _LEVEL_FRAMES // 2, False, False)
+    level = level.transpose(1, 2) + 1e-24
+    own, whole = ((power / level + 2e-5).log() for power in (voice, mixture))
+    return torch.cat([(own + 4) / 3.5, (whole - own).clamp(0, 9) / 3], dim=2)
+
+
+def listen(
+    network: FrameNetwork, audio: Audio, vocals: Audio, pitch: Pitch | None
+) -> Iterator[Listened]:
+    voice, mixture = vocals.mono(), audio.mono()
+    total = -(-voice.frames // HOP)
+    for first in range(0, total, _BLOCK_FRAMES):
+        last = min(first + _BLOCK_FRAMES, total)
+        start = max(first - _MARGIN_FRAMES, 0)
+        stop = -(-min(last + _MARGIN_FRAMES, total) // STRIDE) * STRIDE
+        powers = (
+            band_powers(each.read(start * HOP, stop * HOP)[:, 0]) for each in (voice, mixture)
+        )
+        described = describe(*(torch.from_numpy(power)[None] for power in powers))
+        outputs = network.run(described[0].numpy()).repeat(STRIDE, axis=0)
+        voiced = on_frames(pitch, pitch.voiced, start, stop - start) if pitch else False
+        kept = slice(first - start, last - start)
+        yield Listened(first, _is_voice(outputs[:, 0], voiced)[kept], outputs[kept, 1:])
+
+
+def _is_voice(logits: Floats, voiced: Booleans | bool) -> Booleans:
+    """The pitch's voicing is a second opinion. An instrument seldom passes beyond doubt."""
+    probability = expit(logits + np.where(voiced, 1.0, -1.5))
+    sure = (probability > _SURE).astype(np.float32)
+    sure_s = _NEARBY_S * ndimage.uniform_filter1d(sure, round(_NEARBY_S / HOP_S), mode="constant")
+    return (probability > 0.5) & (sure_s >= _LEAST_SURE_S)

@@ -21,7 +21,7 @@ def complexity(cents: Floats, durations_s: Floats, singing_s: float) -> Complexi
     """From each note's pitch above Sa and length, and the time sung, breaths included."""
     classes = np.bincount(semitones(cents) % 12, durational_accent(durations_s), minlength=12)
     return Complexity(
-        pitch_class_entropy_bits=_bits(classes),
+        pitch_class_entropy_bits=_bits(classes.astype(float)),
         interval_entropy_bits=_bits(interval_counts(cents)),
         duration_entropy_bits=_bits(_duration_counts(durations_s)),
         rhythmic_variability=float(np.log(durations_s).std()),

@@ -5,7 +5,6 @@ from scipy.special import softmax
 
 from analysis.arrays import Floats, Integers
 from analysis.rhythm.accents import Ticks
-from analysis.rhythm.paths import best_path
 from analysis.rhythm.readings import THEKA_WEIGHTS, Reading, pattern_match, stress, theka_cues
 from analysis.rhythm.theka import stress_pattern, theka_pattern
 
@@ -37,8 +36,9 @@ def count_beats(
     scores = np.array([pattern_match(each, pattern).sum(axis=1) for each in folded])
     if sama_tick is not None:
         scores[passages[sama_tick], sama_tick % length] += _MARKED
-    # A marked sama outweighs the stresses, which can lie off the beat throughout.
-    path = best_path(scores, _move_costs(length) * (1 if sama_tick is None else 3))
+    # Stresses can lie off the beat throughout, so only a theka may move a marked count.
+    firmness = 1 if sama_tick is None else 3 if tala and tala.theka else _MARKED
+    path = _steadiest_count(scores, firmness)
 
     position = (np.arange(len(ticks)) - path[passages]) % length
     on_beat = np.flatnonzero(position % per_beat == 0)
@@ -46,10 +46,21 @@ def count_beats(
     return on_beat, position[on_beat] // per_beat + 1, _sama_certainty(scores, path, per_beat)
 
 
-def _move_costs(length: int) -> Floats:
-    apart = (np.arange(length)[:, None] - np.arange(length)) % length
-    apart = np.minimum(apart, length - apart)
-    return np.select([apart == 0, apart == 1], [0.0, _SLIP_COST], _RESTART_COST)
+def _steadiest_count(scores: Floats, firmness: float) -> Integers:
+    """The tick on which the cycle begins in each passage: kept, slipped by one, or begun anew."""
+    places = np.arange(scores.shape[1])
+    costs = firmness * np.array([0, _SLIP_COST, _SLIP_COST, _RESTART_COST])[:, None]
+    total, came_from = scores[0], []
+    for score in scores[1:]:
+        anew = np.full_like(places, total.argmax())
+        origins = np.array([places, np.roll(places, 1), np.roll(places, -1), anew])
+        options = total[origins] - costs
+        came_from.append(origins[options.argmax(axis=0), places])
+        total = options.max(axis=0) + score
+    path = [int(total.argmax())]
+    for earlier in reversed(came_from):
+        path.append(int(earlier[path[-1]]))
+    return np.array(path[::-1])
 
 
 def _sama_certainty(scores: Floats, path: Integers, per_beat: int) -> float:

@@ -50,8 +50,8 @@ def decay_features(percussion: Audio, times_s: Floats) -> Floats:
 
 def decay_labels(features: Floats, least: Floats) -> Strings:
     """A head is resonant when all four of its features reach `least`, of shape (2, 4)."""
-    bass, treble = (features >= least).all(axis=2).T
-    labels: Strings = np.array(TABLA_STROKES)[treble + 2 * bass]
+    resonant = np.asarray((features >= least).all(axis=2))
+    labels: Strings = np.array(TABLA_STROKES)[2 * resonant[:, BASS] + resonant[:, TREBLE]]
     return labels
 
 

@@ -33,9 +33,11 @@ class Stretch:
     rates_hz: Floats  # pulses a second at those times
 
 
-def metered_stretches(accents: Accents) -> Iterator[Stretch]:
-    rests = np.flatnonzero(np.diff(accents.strokes_s) > LONGEST_REST_S) + 1
-    for strokes_s in np.split(accents.strokes_s, rests):
+def metered_stretches(accents: Accents, sama_s: float | None = None) -> Iterator[Stretch]:
+    """A marked sama counts as a stroke, since the singer keeps the pulse before the drum joins."""
+    metered_s = np.sort(np.append(accents.strokes_s, [] if sama_s is None else [sama_s]))
+    rests = np.flatnonzero(np.diff(metered_s) > LONGEST_REST_S) + 1
+    for strokes_s in np.split(metered_s, rests):
         if len(strokes_s) >= LEAST_STROKES:
             playing = slice(*np.searchsorted(accents.attacks_s, strokes_s[[0, -1]] + [-0.05, 0.05]))
             yield from _stretches(

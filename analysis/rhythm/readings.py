@@ -71,7 +71,10 @@ def log_prior(reading: Reading, ticks_per_minute: float, drum: Drum) -> float:
     slow, fast = np.log(reading.tala.tempo_bpm if reading.tala else free)
     deviation = max((fast - slow) / 3.3, 0.1)
     off = (np.log(ticks_per_minute / reading.ticks_per_beat) - (slow + fast) / 2) / deviation
-    return float(-(off**2) / 2 - np.log(deviation))
+    # With no theka to tell, a line that spans two cycles would pass for one at half the tempo.
+    has_theka = bool(reading.tala.theka) if reading.tala else drum == "tabla"
+    beyond = 0.0 if has_theka else max(abs(off) - 1.9, 0)
+    return float(-(off**2) / 2 - 12 * beyond - np.log(deviation))
 
 
 def stress(ticks: Ticks) -> Floats:

@@ -4,8 +4,10 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.audio import Audio
+from analysis.dsp.peaks import pick_peaks
 from analysis.errors import Skipped
 from analysis.networks.concert import STROKE_CLASSES
+from analysis.networks.concert_features import HOP_S, ONSET_STEPS
 from analysis.networks.concert_pass import hear
 from analysis.networks.strokes import stroke_probabilities
 from analysis.results.onsets import Onsets
@@ -17,6 +19,7 @@ DRUMS: dict[Drum, tuple[str, ...]] = {
     "mridangam": MRIDANGAM_STROKES,
     "kit": ("kit",),
 }
+FAINT_PROBABILITY, LEAST_FAINT_PER_S = 0.1, 0.8
 LEAST_DRUM_SHARE, LEAST_OWN_SHARE = 0.6, 0.4
 
 
@@ -27,6 +30,15 @@ def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes
     close = stroke_probabilities(separation.percussion, onsets.times_s)
     in_context = hear(audio).stroke_probabilities(onsets.times_s)
     return name_strokes(onsets, close, in_context)
+
+
+def faint_strokes(audio: Audio) -> Strokes:
+    """Where a drum too soft for onset detection may be. Only a steady pulse can bear them out."""
+    curve, step_s = hear(audio).onsets, HOP_S / ONSET_STEPS
+    times_s = pick_peaks(curve, threshold=FAINT_PROBABILITY, spacing=4) * step_s
+    if len(times_s) < LEAST_FAINT_PER_S * audio.duration_s:
+        raise Skipped("No percussion was heard.")
+    return Strokes("unknown", times_s, np.full(len(times_s), ""), 0.0)
 
 
 def name_strokes(onsets: Onsets, close: Floats, in_context: Floats) -> Strokes:

@@ -20,12 +20,13 @@ from analysis.rhythm.accents import Accents, hear_accents, on_ticks
 from analysis.rhythm.choice import choose_reading, likeliest_division
 from analysis.rhythm.counting import count_beats
 from analysis.rhythm.pulse import metered_stretches
+from analysis.rhythm.strokes import faint_strokes
 from analysis.rhythm.talas import Tala, find_tala
 from analysis.rhythm.ticks import place_ticks
 
 SURE_SAMA = 0.5
 FARTHEST_SAMA_S = 10.0  # from the drum's playing; the pulse is carried that far to meet a mark
-SAMA_TOLERANCE_S = 0.08
+SAMA_TOLERANCE_S = 0.12
 _LAYAS_BPM = ((r"vilambit", (10, 60)), (r"madhya", (60, 170)), (r"dh?rut", (150, 420)))
 
 
@@ -48,7 +49,7 @@ class _Count:
 def track_tala(
     audio: Audio,
     separation: Stems,
-    strokes: Strokes,
+    strokes: Strokes | None = None,
     *,
     tala: str | Mapping[str, Any] | None = None,
     sama_s: float | None = None,
@@ -66,6 +67,7 @@ def track_tala(
     ):
         raise InputError(f"The sama must be a time from 0 to {audio.duration_s:.1f} s.")
     given = _given_tala(tala) if tala else None
+    strokes = strokes or faint_strokes(audio)
     accents = hear_accents(audio, separation, strokes)
     metre = metre_of(accents, strokes.drum, given, sama_s, tempo_factor)
     if tala and not given:
@@ -80,7 +82,7 @@ def metre_of(
     sama_s: float | None = None,
     tempo_factor: float = 1.0,
 ) -> Metre:
-    stretches = metered_stretches(accents)
+    stretches = metered_stretches(accents, sama_s)
     placed = (place_ticks(stretch, accents) for stretch in stretches)
     pulses = [each for each in placed if len(each[0]) >= 4]
     marked = None if sama_s is None else _nearest([times_s for times_s, _ in pulses], sama_s)

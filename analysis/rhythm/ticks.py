@@ -64,9 +64,9 @@ def _by_chance(stretch: Stretch, accents: Accents, rate_hz: float) -> float:
     inside = slice(*np.searchsorted(accents.attacks_s, [stretch.start_s, stretch.end_s]))
     strength = accents.attack_strength[inside]
     count = strength.sum() ** 2 / (np.square(strength).sum() + 1e-12)
-    free_choices = max((stretch.end_s - stretch.start_s) / max(_STEADY_S, 16 / rate_hz), 1)
+    free_choices = max((stretch.end_s - stretch.start_s) / max(_STEADY_S, 12 / rate_hz), 1)
     return float(
-        np.interp(np.sqrt(free_choices / max(count, 1)), [0.14, 0.25, 0.42], [0.25, 0.45, 0.9])
+        np.interp(np.sqrt(free_choices / max(count, 1)), [0.14, 0.22, 0.4], [0.25, 0.42, 0.88])
     )
 
 

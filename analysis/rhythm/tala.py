@@ -144,6 +144,8 @@ def _count(
     # Without a theka only stress tells of sama, and a composition may begin anywhere before it.
     if counted and not counted.theka and sama_s is None:
         sama_confidence = min(sama_confidence, 0.4)
+    if drum in ("mridangam", "unknown") and sama_s is None:
+        tempo_confidence *= 0.4  # Carnatic drummers often stress the off-beat more than the beat
     if not counted or not (tala or sama_confidence >= SURE_SAMA):
         numbers = np.zeros_like(numbers)
     return _Count(

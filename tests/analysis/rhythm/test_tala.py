@@ -108,7 +108,7 @@ def test_a_marked_sama_wins_over_accents_that_lie_off_the_beat():
 
 def test_an_unmarked_carnatic_sama_is_called_an_estimate():
     metre = metre_of(struck(*theka(["B+D"], even(85, 64))), "mridangam", find_tala("adi"))
-    assert metre.cycle_confidence < 0.5
+    assert max(metre.confidence, metre.cycle_confidence) < 0.5
     assert "estimate" in metre.note
 
 

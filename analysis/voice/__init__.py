@@ -28,6 +28,11 @@ ANALYSES = (
         needs=("separation", "pitch"),
         methods=(
             Method(
+                "network",
+                "analysis.voice.nasality_network:classify",
+                "A small network taught by speech models and phonetic labels",
+            ),
+            Method(
                 "one-class",
                 "analysis.voice.one_class:classify",
                 "Seven spectral descriptors and a one-class model of nasal vowels (Ramesh)",

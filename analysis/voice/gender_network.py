@@ -12,7 +12,7 @@ from analysis.results.pitch import Pitch
 from analysis.results.stems import Stems
 from analysis.voice.gender_tag import Heard, Segments, gender_of, segments_of
 from analysis.voice.harmonics import HOP_S
-from analysis.voice.listener import Listened, listen
+from analysis.voice.listener import Listened, listen, require_voice
 from analysis.voice.stage import stage_in_use
 
 
@@ -35,4 +35,6 @@ def voice_segments(blocks: Iterable[Listened], duration_s: float) -> Segments:
         kept = np.flatnonzero(block.is_voice)
         return Heard((block.first + kept) * HOP_S, np.full(len(kept), HOP_S), block.features[kept])
 
-    return segments_of(map(heard, blocks), duration_s)
+    segments = segments_of(map(heard, blocks), duration_s)
+    require_voice(float(segments.voice_s.sum()), duration_s)
+    return segments

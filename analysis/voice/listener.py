@@ -16,6 +16,7 @@ from torch.nn import functional
 from analysis.arrays import Booleans, Floats
 from analysis.audio import Audio
 from analysis.dsp.framing import frames
+from analysis.errors import Skipped
 from analysis.networks.frames import FrameNetwork
 from analysis.results.pitch import Pitch
 from analysis.voice.harmonics import HOP, HOP_S, centred_spectra, mel_bands, on_frames
@@ -31,7 +32,8 @@ _MARGIN_FRAMES = 150  # the reach of the level, of the network and of _NEARBY_S
 
 _NEARBY_S = 3.0
 _SURE = 0.9
-_LEAST_SURE_S = 0.2
+_LEAST_SURE_S = 0.1
+_LEAST_SHARE, _ALWAYS_ENOUGH_S = 0.05, 10.0
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,17 @@ def listen(
         yield Listened(first, _is_voice(outputs[:, 0], voiced)[kept], outputs[kept, 1:])
 
 
+def require_voice(voice_s: float, duration_s: float) -> None:
+    """The longer an instrument plays, the likelier some moment of it passes for a voice."""
+    if not voice_s:
+        raise Skipped("No voice was heard.")
+    if voice_s < min(_LEAST_SHARE * duration_s, _ALWAYS_ENOUGH_S):
+        raise Skipped("Too little voice was heard to tag the recording.")
+
+
 def _is_voice(logits: Floats, voiced: Booleans | bool) -> Booleans:
     """The pitch's voicing is a second opinion. An instrument seldom passes beyond doubt."""
-    probability = expit(logits + np.where(voiced, 1.0, -1.5))
+    probability = expit(logits + np.where(voiced, 1.0, -0.5))
     sure = (probability > _SURE).astype(np.float32)
     sure_s = _NEARBY_S * ndimage.uniform_filter1d(sure, round(_NEARBY_S / HOP_S), mode="constant")
     return (probability > 0.5) & (sure_s >= _LEAST_SURE_S)

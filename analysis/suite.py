@@ -111,7 +111,9 @@ def run_analysis(
         return outcome("failed", reason=str(error))
     except Exception as error:
         logger.exception("%s=%s failed", name, chosen.name)
-        return outcome("failed", reason=f"{type(error).__name__}: {error}")
+        # An OSError's own text names a path on the server, and visitors can read the reason.
+        cause = error.strerror if isinstance(error, OSError) and error.strerror else error
+        return outcome("failed", reason=f"{type(error).__name__}: {cause}")
 
 
 def run_suite(

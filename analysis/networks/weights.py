@@ -29,6 +29,8 @@ def shipped(model: str) -> Path:
 
 def read_weights(path: Path) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """The arrays and the settings."""
+    if not path.is_file():
+        raise InputError(f"The weights {path.name} are missing. Install mirdb again.")
     with safe_open(path, framework="numpy") as file:
         arrays = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
         return arrays, json.loads(file.metadata()["settings"])

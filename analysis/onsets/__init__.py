@@ -10,6 +10,11 @@ ANALYSES = (
         needs=("separation",),
         methods=(
             Method(
+                "network",
+                "analysis.onsets.network:detect_onsets",
+                "The concert network's onset head",
+            ),
+            Method(
                 "group-delay",
                 "analysis.onsets.group_delay:detect_onsets",
                 "Minimum-phase group delay of the stroke envelope (Kumar, Sebastian and Murthy)",

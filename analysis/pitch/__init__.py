@@ -10,6 +10,9 @@ ANALYSES = (
         needs=("separation",),
         methods=(
             Method(
+                "network", "analysis.pitch.network:track_pitch", "The concert network's pitch head"
+            ),
+            Method(
                 "modgd",
                 "analysis.pitch.modgd:track_pitch",
                 "Modified group delay of the source spectrum (Sebastian)",

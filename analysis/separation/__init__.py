@@ -9,6 +9,9 @@ ANALYSES = (
         Stems,
         methods=(
             Method(
+                "network", "analysis.separation.network:separate", "The concert network's masks"
+            ),
+            Method(
                 "centre",
                 "analysis.separation.centre:separate",
                 "The centre of the stereo image, with median filtering for percussion (Ramesh)",

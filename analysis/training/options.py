@@ -11,3 +11,4 @@ class TrainingOptions:
     minutes: float | None = None  # the length of the whole run; None is the recipe's own
     seed: int = 0
     data: Path | None = None  # a user's own material to fine-tune on, where the recipe takes it
+    start: Path | None = None  # weights to go on from, where the recipe takes them

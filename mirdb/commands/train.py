@@ -30,21 +30,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--data", type=Path, help="a folder of your own stems, to fine-tune concert"
     )
+    parser.add_argument("--start", type=Path, help="weights of concert to go on training from")
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.minutes is not None and not 0 < arguments.minutes < float("inf"):
         raise InputError(f"--minutes is {arguments.minutes:g}. Give a number above 0.")
-    if arguments.data and arguments.model != "concert":
-        raise InputError(f"{arguments.model} learns from the corpus alone. Leave out --data.")
+    if (arguments.data or arguments.start) and arguments.model != "concert":
+        raise InputError("--data and --start are for the model concert only. Leave them out.")
+    if arguments.start and not arguments.start.is_file():
+        raise InputError(f"{arguments.start}: no such weights file.")
     recipe = importlib.import_module(f"{recipes.__name__}.{arguments.model.replace('-', '_')}")
     out = arguments.out or arguments.checkpoints / f"{arguments.model}.safetensors"
+    options = TrainingOptions(
+        out,
+        arguments.checkpoints,
+        arguments.minutes,
+        arguments.seed,
+        arguments.data,
+        arguments.start,
+    )
     try:
-        recipe.train(
-            TrainingOptions(
-                out, arguments.checkpoints, arguments.minutes, arguments.seed, arguments.data
-            )
-        )
+        recipe.train(options)
     except KeyboardInterrupt:
         print("\nStopped. The same command goes on from the last checkpoint.")
         raise

@@ -34,8 +34,8 @@ def train(options: TrainingOptions) -> None:
     device = best_device()
     network = ConcertNetwork(ConcertSettings()).to(device)
     sources, validate = _material(options, device)
-    if options.data:
-        network.load_state_dict(load_network(shipped("concert")).state_dict())
+    if options.start or options.data:
+        network.load_state_dict(load_network(options.start or shipped("concert")).state_dict())
     reduced = torch.cuda.is_bf16_supported() if device.type == "cuda" else has_fast_bfloat16()
 
     def losses_at(step: int) -> Losses:

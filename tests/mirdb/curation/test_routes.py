@@ -92,7 +92,7 @@ def test_the_evidence_is_the_machines_own_with_passages_to_play(curator):
 
 def test_a_binned_file_that_is_uploaded_again_is_restored_in_the_trail(curator):
     def upload():
-        file = SimpleUploadedFile("kriti.wav", wav_bytes())
+        file = SimpleUploadedFile("kriti.wav", wav_bytes(seed=1))
         return curator.post("/api/v1/tracks/", {"file": file}, format="multipart").json()["id"]
 
     curator.delete(f"/api/v1/tracks/{upload()}/")

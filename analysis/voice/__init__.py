@@ -20,6 +20,16 @@ ANALYSES = (
                 "analysis.voice.envelope:classify",
                 "A light classifier on pitch and spectral envelope",
             ),
+            Method(
+                "cnn1",
+                "analysis.voice.waveform_cnn:cnn1",
+                "A denoiser, then three convolutions on the waveform of speech (Sebastian)",
+            ),
+            Method(
+                "cnn2",
+                "analysis.voice.waveform_cnn:cnn2",
+                "A denoiser, then two convolutions with longer filters (Sebastian)",
+            ),
         ),
     ),
     Analysis(

@@ -55,7 +55,7 @@ def describe_voice(
     """The times and descriptors of the frames that are not silent, percussive or inharmonic."""
     rows = []
     for frames in voiced_frames(voice, pitch, FFT_SIZE):
-        peaks = np.abs(frames.spectra).max(axis=1)
+        peaks = band(np.abs(frames.spectra), 50, 8000).max(axis=1)  # an offset is not sound
         table = np.column_stack([frames.times_s, peaks, describe(frames)])
         rows.append(table[_is_tonal(frames)])
     if not sum(map(len, rows)):

@@ -145,6 +145,7 @@ def _is_broken_mp3(packet: Packet) -> bool:
 
 
 def _samples(frame: AudioFrame) -> Floats:
+    raw: np.ndarray
     if frame.format.name == "s64":  # the one format of a decoder that PyAV does not convert
         raw = np.frombuffer(
             bytes(frame.planes[0]), np.int64, frame.samples * frame.layout.nb_channels

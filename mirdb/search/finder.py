@@ -59,8 +59,9 @@ class Finder(Generic[R]):
 
     @property
     def sorts(self) -> tuple[Sort, ...]:
-        measures = [Sort(each.name, each.label, each.column) for each in self.ranges]
-        return (RELEVANCE, ADDED, TITLE, *self.other_sorts, *measures)
+        sorts = [RELEVANCE, ADDED, TITLE, *self.other_sorts]
+        sorts.extend(Sort(each.name, each.label, each.column) for each in self.ranges)
+        return tuple(sorts)
 
     def parse(self, parameters: Mapping[str, Any]) -> Query:
         """Blank values and unknown names are ignored. Wrong values raise BadQuery."""

@@ -23,7 +23,7 @@ def classify(
     *,
     stage: Mapping[str, Any] | None = None,
 ) -> Gender:
-    """`stage` is a refitted last stage. A voice too faint to have a pitch may still be heard."""
+    """`stage` is a refitted last stage. In a short clip, a voice may be too faint for a pitch."""
     last_stage = stage_in_use("gender", stage)
     network, _ = load_frame_network("gender")
     blocks = listen(network, audio, separation.vocals, pitch)

@@ -30,9 +30,11 @@ _LEVEL_FRAMES = 75
 _BLOCK_FRAMES = 1500
 _MARGIN_FRAMES = 150  # the reach of the level, of the network and of _NEARBY_S
 
+_SNIPPET_S = 4.0  # in a longer recording, a doubtful voice needs the pitch's agreement
 _NEARBY_S = 3.0
 _SURE = 0.9
 _LEAST_SURE_S = 0.1
+_SURE_ALONE_S = 1.4  # held vowels can pass for an instrument with the pitch, but not here
 _LEAST_SHARE, _ALWAYS_ENOUGH_S = 0.05, 10.0
 
 
@@ -77,7 +79,8 @@ def listen(
         outputs = network.run(described[0].numpy()).repeat(STRIDE, axis=0)
         voiced = on_frames(pitch, pitch.voiced, start, stop - start) if pitch else False
         kept = slice(first - start, last - start)
-        yield Listened(first, _is_voice(outputs[:, 0], voiced)[kept], outputs[kept, 1:])
+        is_voice = _is_voice(outputs[:, 0], voiced, snippet=audio.duration_s <= _SNIPPET_S)
+        yield Listened(first, is_voice[kept], outputs[kept, 1:])
 
 
 def require_voice(voice_s: float, duration_s: float) -> None:
@@ -88,9 +91,10 @@ def require_voice(voice_s: float, duration_s: float) -> None:
         raise Skipped("Too little voice was heard to tag the recording.")
 
 
-def _is_voice(logits: Floats, voiced: Booleans | bool) -> Booleans:
+def _is_voice(logits: Floats, voiced: Booleans | bool, *, snippet: bool) -> Booleans:
     """The pitch's voicing is a second opinion. An instrument seldom passes beyond doubt."""
     probability = expit(logits + np.where(voiced, 1.0, -0.5))
     sure = (probability > _SURE).astype(np.float32)
     sure_s = _NEARBY_S * ndimage.uniform_filter1d(sure, round(_NEARBY_S / HOP_S), mode="constant")
-    return (probability > 0.5) & (sure_s >= _LEAST_SURE_S)
+    believed = voiced | snippet | (sure_s >= _SURE_ALONE_S)
+    return (probability > 0.5) & (sure_s >= _LEAST_SURE_S) & believed

@@ -14,7 +14,7 @@ from analysis.results.nasality import Nasality
 from analysis.results.pitch import Pitch
 from analysis.results.stems import Stems
 from analysis.voice.descriptors import describe_voice, medians
-from analysis.voice.harmonics import HOP, HOP_S, on_frames
+from analysis.voice.harmonics import HOP, HOP_S
 from analysis.voice.listener import listen, require_voice
 from analysis.voice.nasality_tag import nasality_of
 from analysis.voice.stage import pooled, stage_in_use
@@ -55,8 +55,7 @@ def hear(
     """Block by block, the times and the features of the frames in which a voice is voiced."""
     for block in listen(load_frame_network("gender")[0], audio, vocals, pitch):
         count = len(block.is_voice)
-        voiced = on_frames(pitch, pitch.voiced, block.first, count) if pitch else True
-        kept = np.flatnonzero(block.is_voice & voiced)
+        kept = np.flatnonzero(block.is_voice)
         if len(kept):
             start, stop = block.first - _MARGIN_FRAMES, block.first + count + _MARGIN_FRAMES
             features = network.run(vocals.mono().read(start * HOP, stop * HOP)[:, 0])

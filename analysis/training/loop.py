@@ -1,7 +1,8 @@
 """A training loop that runs for a given time, reports as it goes, and resumes where it stopped."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -52,6 +53,17 @@ def best_device() -> torch.device:
     return torch.device("cuda" if torch.cuda.is_available() else "cpu")
 
 
+@contextmanager
+def _denormals_flushed() -> Iterator[None]:
+    """Silent stems make denormal numbers, which are slow. The setting is the whole thread's."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@_denormals_flushed()
 def fit(
     network: nn.Module,
     losses_at: Callable[[int], Losses],

@@ -30,7 +30,6 @@ _SCENE_LENGTH = 35_840  # 2.24 s
 
 def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
-    torch.set_flush_denormal(True)
     device = best_device()
     network = ConcertNetwork(ConcertSettings()).to(device)
     sources, validate = _material(options, device)

@@ -5,13 +5,14 @@ from typing import Any
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio
 from analysis.errors import AnalysisError
-from analysis.suite import ANALYSES, run_analysis, run_suite
+from analysis.evaluation.concerts import outcomes_of
+from analysis.suite import ANALYSES, run_analysis
 
 
 def results_by_method(analysis: str, samples: Floats) -> dict[str, Any]:
     """Each method's result, after the default of all that it needs; None where it skipped."""
     audio = Audio.from_array(samples, ANALYSIS_RATE_HZ)
-    earlier = {each.analysis: each for each in run_suite(audio, only=ANALYSES[analysis].needs)}
+    earlier = outcomes_of(audio, ANALYSES[analysis].needs)
     results = {}
     for method in ANALYSES[analysis].methods:
         outcome = run_analysis(analysis, audio, earlier, method=method.name)

@@ -10,7 +10,14 @@ from torch import Tensor
 
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio, AudioWriter
-from analysis.networks.concert import STROKE_CLASSES, ConcertNetwork, ConcertSettings, Heads
+from analysis.dsp.stft import istft
+from analysis.networks.concert import (
+    FRAME_MULTIPLE,
+    STROKE_CLASSES,
+    ConcertNetwork,
+    ConcertSettings,
+    Heads,
+)
 from analysis.networks.concert_features import (
     BINS,
     HOP,
@@ -66,7 +73,7 @@ def hear(audio: Audio) -> Hearing:
 def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK_FRAMES) -> Hearing:
     mono, channels = audio.mono(), audio.centred().resampled(ANALYSIS_RATE_HZ)
     writers = [AudioWriter(channels=audio.channels, rate_hz=ANALYSIS_RATE_HZ) for _ in range(2)]
-    frames = 4 * (mono.frames // (4 * HOP) + 1)
+    frames = FRAME_MULTIPLE * (mono.frames // (FRAME_MULTIPLE * HOP) + 1)
     curves, decided, energy = [], 0.0, 1e-30
     for first in range(0, frames, block_frames):
         last = min(first + block_frames, frames)
@@ -81,8 +88,8 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
         sound = torch.from_numpy(channels.read(start * HOP, stop * HOP).T)
         spectra = spectrogram(sound)[..., :BINS]
         for writer, mask in zip(writers, masks, strict=False):
-            stem = _resynthesise(spectra * mask)[:, kept.start * HOP : kept.stop * HOP]
-            writer.write(stem[:, : mono.frames - writer.frames].T.numpy())
+            stem = istft((spectra * mask).numpy(), WINDOW, HOP, kept.stop * HOP)
+            writer.write(stem.T[kept.start * HOP :][: mono.frames - writer.frames])
 
         power = (spectra.real.square() + spectra.imag.square()).sum(0)[kept]
         decided += float((power * masks[:, kept].amax(0)).sum())
@@ -103,22 +110,6 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
 @cache
 def has_fast_bfloat16() -> bool:
     return torch.cpu._is_avx512_bf16_supported()
-
-
-def _resynthesise(spectra: Tensor) -> Tensor:
-    """(channels, frames, bins) to (channels, frames * HOP): the inverse of `spectrogram`."""
-    taper = torch.hann_window(WINDOW)
-
-    def overlap_add(frames: Tensor) -> Tensor:
-        hops = frames.unflatten(-1, (-1, HOP))
-        count, overlap = hops.shape[-3:-1]
-        total = hops.new_zeros(*hops.shape[:-3], count + overlap, HOP)
-        for part in range(overlap):
-            total[..., part : part + count, :] += hops[..., part, :]
-        return total[..., overlap // 2 : overlap // 2 + count, :].flatten(-2)
-
-    weights = overlap_add(taper.square().expand(spectra.shape[1], -1))
-    return overlap_add(torch.fft.irfft(spectra, WINDOW) * taper) / weights
 
 
 def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:

@@ -11,6 +11,7 @@ from analysis.arrays import Booleans, Complexes, Floats
 from analysis.audio import CENTRE_CHANNEL, SURROUND_CHANNELS, Audio, AudioWriter
 from analysis.dsp.stft import istft, stft
 from analysis.results.stems import Stems
+from analysis.separation.bandwidth import remainder
 
 CENTRE_WINDOW_S = 8192 / 44_100
 STROKE_WINDOW_S = 0.046
@@ -50,14 +51,7 @@ def separate(audio: Audio, *, band: bool = True, phase: bool = True, pan: bool =
         for writer, stem in zip(writers, (vocals, percussion), strict=True):
             writer.write(stem[:, margin:-margin].T)
     voice, drums = (writer.finish() for writer in writers)
-    rest = Audio(
-        lambda start, stop: (
-            audio.read(start, stop) - voice.read(start, stop) - drums.read(start, stop)
-        ),
-        frames=audio.frames,
-        channels=audio.channels,
-        rate_hz=audio.rate_hz,
-    )
+    rest = remainder(audio, voice, drums)
     # The method has no measure of its own success; these only rank its two cases.
     return Stems(voice, drums, rest, 0.5 if has_cue else 0.1, "" if has_cue else _NO_CUE)
 

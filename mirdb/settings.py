@@ -7,6 +7,7 @@ from typing import Any
 
 import dj_database_url
 
+from analysis.errors import InputError
 from mirdb.secret import stored_secret
 
 
@@ -106,6 +107,21 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 MEDIA_ROOT = DATA_DIR / "files"
+STORAGES: dict[str, Any] = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if _bucket := os.environ.get("MIRDB_S3_BUCKET", "").removeprefix("s3://").strip("/"):
+    if not (find_spec("storages") and find_spec("boto3")):
+        raise InputError("MIRDB_S3_BUCKET needs the s3 extra. Install mirdb[s3].")
+    STORAGES["default"] = {
+        "BACKEND": "mirdb.catalog.store.bucket.Bucket",
+        "OPTIONS": {
+            "bucket_name": _bucket.partition("/")[0],
+            "location": _bucket.partition("/")[2],
+            "endpoint_url": os.environ.get("MIRDB_S3_ENDPOINT") or None,
+        },
+    }
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [
     PACKAGE_DIR / "static",
@@ -156,7 +172,7 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "mirdb.logs.Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

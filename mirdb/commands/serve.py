@@ -32,6 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--no-demo", action="store_true", help="do not add synthetic examples to a new archive"
     )
+    parser.add_argument(
+        "--web-only", action="store_true", help="leave analysis to `mirdb worker`, and add no demo"
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -47,10 +50,11 @@ def run(arguments: Namespace) -> int:
         supervisor.reach_broker()
         web = python("-m", "gunicorn", f"--bind=fd://{listener.fileno()}", *GUNICORN)
         supervisor.add(Child("web server", web, keep_open=[listener.fileno()]))
-        # A worker for each queue, so that a song does not wait for a concert.
-        supervisor.add(WorkerChild(SHORT))
-        supervisor.add(WorkerChild(LONG))
-        add_demo_once(wanted=not arguments.no_demo)
+        if not arguments.web_only:
+            # A worker for each queue, so that a song does not wait for a concert.
+            supervisor.add(WorkerChild(SHORT))
+            supervisor.add(WorkerChild(LONG))
+        add_demo_once(wanted=not (arguments.no_demo or arguments.web_only))
         while not (supervisor.stopping or _answers(host, port)):
             supervisor.tick()
         if not supervisor.stopping:

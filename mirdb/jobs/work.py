@@ -10,6 +10,7 @@ from django.db import connections
 from rq import get_current_job
 
 from analysis.errors import AnalysisError
+from mirdb import logs
 from mirdb.catalog.models import Recording, Work
 from mirdb.catalog.plain import plain_json
 from mirdb.catalog.scheduling import ClaimLost
@@ -37,7 +38,7 @@ def work_on(model: type[Work], pk: int, worker: UUID) -> None:
         return
     name = f"{model._meta.verbose_name} {pk}"
     try:
-        with claim.kept_alive():
+        with logs.about(name), claim.kept_alive():
             if model is Recording:
                 claim.finish(bring_up_to_date(claim))
             else:

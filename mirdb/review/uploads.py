@@ -1,7 +1,6 @@
-"""Uploads that go on after a dropped connection. What has arrived is one growing file."""
+"""Uploads that go on after a dropped connection."""
 
 import errno
-import fcntl
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -18,6 +17,7 @@ from analysis.errors import InputError
 from analysis.io.audio import MAX_AUDIO_BYTES
 from analysis.traces import ChoiceNeeded
 from mirdb.catalog.ingest import ingest
+from mirdb.catalog.store.pieces import pieces_of, scratch_folder
 from mirdb.review.changes import edit
 from mirdb.review.errors import Outdated
 from mirdb.review.models import Upload
@@ -51,9 +51,7 @@ def begin(user: User, name: str, size_bytes: int, key: str = "") -> tuple[Upload
 def received_bytes(upload: Upload) -> int:
     if upload.recording_id:
         return upload.size_bytes
-    with suppress(FileNotFoundError):
-        return _path(upload).stat().st_size
-    return 0
+    return pieces_of(upload.pk).size_bytes()
 
 
 def append(upload: Upload, offset: int, stream: IO[bytes], length: int) -> None:
@@ -61,14 +59,15 @@ def append(upload: Upload, offset: int, stream: IO[bytes], length: int) -> None:
     if offset + length > upload.size_bytes:
         raise InputError(f"{upload.name}: this piece ends past its {upload.size_bytes} bytes.")
     _require_offset(upload, offset)
+    pieces = pieces_of(upload.pk)
     # The lock is not held while waiting for the sender, whose connection may have died unseen.
-    with _room_for(upload), tempfile.TemporaryFile(dir=_path(upload).parent) as piece:
+    with _room_for(upload), tempfile.TemporaryFile(dir=scratch_folder()) as piece:
         for block in _arriving(stream, length):
             piece.write(block)
         piece.seek(0)
-        with _exclusively(upload) as file:
+        with pieces.exclusively():
             _require_offset(upload, offset)
-            shutil.copyfileobj(piece, file)
+            pieces.append(piece)
     Upload.objects.filter(pk=upload.pk).update(touched_at=timezone.now())
 
 
@@ -78,34 +77,34 @@ def finish(upload: Upload, *, reading_options: Mapping[str, Any], collection: st
     A file that cannot be read is discarded. One that only lacks an option raises ChoiceNeeded
     and stays, so that it need not be sent again.
     """
-    with _room_for(upload), _exclusively(upload):
+    pieces = pieces_of(upload.pk)
+    with _room_for(upload), pieces.exclusively():
         if not Upload.objects.filter(pk=upload.pk).exists():
             discard(upload)
             raise Outdated(f"{upload.name}: the upload was given up. Send the file again.")
         upload.refresh_from_db()
         _require_offset(upload, upload.size_bytes)
         if upload.recording is None:
-            _ingest(upload, reading_options)
-        _path(upload).unlink(missing_ok=True)
+            with pieces.whole() as path:
+                _ingest(upload, path, reading_options)
+        pieces.discard()
     if collection:
         edit(upload.recording, {"collections": {"add": [collection]}}, user=upload.user)
 
 
 def discard(upload: Upload) -> None:
-    _path(upload).unlink(missing_ok=True)
+    pieces_of(upload.pk).discard()
     Upload.objects.filter(pk=upload.pk).delete()
 
 
-def _ingest(upload: Upload, reading_options: Mapping[str, Any]) -> None:
+def _ingest(upload: Upload, path: Path, reading_options: Mapping[str, Any]) -> None:
     try:
-        if is_sheet(_path(upload)):
+        if is_sheet(path):
             raise InputError(
                 f"{upload.name}: it is a sheet about recordings. "
                 "Apply it on the Spreadsheet page once they have arrived."
             )
-        added = ingest(
-            _path(upload), name=upload.name, reading_options=reading_options, user=upload.user
-        )
+        added = ingest(path, name=upload.name, reading_options=reading_options, user=upload.user)
     except InputError as error:
         # With an array named, the fault may be the choice's and not the file's.
         if not isinstance(error, ChoiceNeeded) and not reading_options.get("array"):
@@ -128,16 +127,9 @@ def _require_offset(upload: Upload, offset: int) -> None:
 
 
 @contextmanager
-def _exclusively(upload: Upload) -> Iterator[IO[bytes]]:
-    with _path(upload).open("ab") as file:
-        fcntl.flock(file, fcntl.LOCK_EX)
-        yield file
-
-
-@contextmanager
 def _room_for(upload: Upload) -> Iterator[None]:
     try:
-        _path(upload).parent.mkdir(exist_ok=True)
+        scratch_folder().mkdir(exist_ok=True)
         yield
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
@@ -147,7 +139,3 @@ def _room_for(upload: Upload) -> Iterator[None]:
 
 def _no_room(name: str) -> str:
     return f"{name}: the server's disk has no room for it. Have space freed, then try again."
-
-
-def _path(upload: Upload) -> Path:
-    return Path(settings.DATA_DIR, "uploads", upload.pk.hex)

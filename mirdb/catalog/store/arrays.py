@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Index = int | slice
 
+TOO_SHORT = "a stored array is shorter than its manifest says"
+
 
 @dataclass(frozen=True)
 class StoredArray:
@@ -41,9 +43,19 @@ class StoredArray:
                 self._fill(part, file, spans[0].start * row_size)
             else:
                 skipped = spans[1].start * math.prod(self.shape[2:])
-                for row, target in zip(spans[0], part, strict=True):
-                    self._fill(target, file, row * row_size + skipped)
+                self._fill_rows(part, file, [row * row_size + skipped for row in spans[0]])
         return part[picks]
+
+    def _fill_rows(self, rows: NDArray[Any], file: IO[bytes], first_elements: list[int]) -> None:
+        if rows.size and (read_parts := getattr(file, "read_parts", None)):  # a remote file
+            starts = [self.offset + first * self.dtype.itemsize for first in first_elements]
+            for row, content in zip(rows, read_parts(starts, rows[0].nbytes), strict=True):
+                if len(content) < row.nbytes:
+                    raise OSError(TOO_SHORT)
+                row.flat = np.frombuffer(content, self.dtype)
+        else:
+            for row, first in zip(rows, first_elements, strict=True):
+                self._fill(row, file, first)
 
     def _fill(self, target: NDArray[Any], file: IO[bytes], first_element: int) -> None:
         file.seek(self.offset + first_element * self.dtype.itemsize)
@@ -51,7 +63,7 @@ class StoredArray:
         while len(unread):
             chunk = file.read(min(len(unread), 1 << 24))
             if not chunk:
-                raise OSError("a stored array is shorter than its manifest says")
+                raise OSError(TOO_SHORT)
             unread[: len(chunk)] = np.frombuffer(chunk, np.uint8)
             unread = unread[len(chunk) :]
 

@@ -6,11 +6,14 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import IO
 
 from django.core.files import File
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
+
+CHUNK_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,47 @@ class StoredFile:
         return default_storage.open(self.name)
 
 
+@dataclass(frozen=True)
+class Listed:
+    """A file as the storage has it, whether or not a row names it."""
+
+    name: str
+    size_bytes: int
+    modified_at: datetime
+
+
+def is_on_disk() -> bool:
+    return isinstance(default_storage, FileSystemStorage)
+
+
+def listed(folder: str) -> Iterator[Listed]:
+    """Every file under a folder. Files may come and go meanwhile."""
+    if all_at_once := getattr(default_storage, "listed", None):
+        yield from all_at_once(folder)
+        return
+    try:
+        folders, names = default_storage.listdir(folder)
+    except FileNotFoundError:
+        return
+    for name in sorted(f"{folder}/{each}" for each in names):
+        with suppress(FileNotFoundError):
+            yield Listed(name, default_storage.size(name), default_storage.get_modified_time(name))
+    for inner in sorted(folders):
+        yield from listed(f"{folder}/{inner}")
+
+
 def put(name: str, content: IO[bytes], content_type: str) -> StoredFile:
     content.seek(0)
     digest = hashlib.sha256()
-    while chunk := content.read(1 << 20):
+    while chunk := content.read(CHUNK_BYTES):
         digest.update(chunk)
     size_bytes = content.tell()
     content.seek(0)
     try:
         name = default_storage.save(name, File(content))
     except BaseException:
-        remove(name)  # a full disk leaves the start of the file
+        with suppress(OSError):
+            remove(name)  # a full disk leaves the start of the file
         raise
     return StoredFile(name, size_bytes, digest.hexdigest(), content_type)
 
@@ -69,5 +102,5 @@ def on_disk(name: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, Path(name).name)
         with default_storage.open(name) as source, copy.open("wb") as target:
-            shutil.copyfileobj(source, target)
+            shutil.copyfileobj(source, target, CHUNK_BYTES)
         yield copy

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from analysis import melody, onsets, pitch, rhythm, separation, spikes, voice
+from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, voice
 from analysis.audio import Audio
 from analysis.errors import AnalysisError, InputError, Skipped
 from analysis.method import Analysis, Result, Source
@@ -18,7 +18,7 @@ Status = Literal["done", "skipped", "failed"]
 # Each analysis stands after those that it needs.
 ANALYSES: dict[str, Analysis] = {
     analysis.name: analysis
-    for package in (separation, pitch, onsets, rhythm, melody, voice, spikes)
+    for package in (separation, pitch, onsets, rhythm, melody, voice, casa, spikes)
     for analysis in package.ANALYSES
 }
 

@@ -28,6 +28,7 @@ from analysis.networks.concert_features import (
     spectrogram,
 )
 from analysis.networks.concert_pitch import follow_pitch
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.weights import read_weights, shipped
 
 BLOCK_FRAMES = 1920
@@ -105,11 +106,6 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
     return Hearing(
         vocals, percussion, top_shares, certainty, f0_hz, f0_probability, voicing, onsets, strokes
     )
-
-
-@cache
-def has_fast_bfloat16() -> bool:
-    return torch.cpu._is_avx512_bf16_supported()
 
 
 def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:

@@ -8,7 +8,7 @@ import torch
 
 from analysis.arrays import Floats
 from analysis.dsp.fluorescence import noise_level
-from analysis.networks.concert_pass import has_fast_bfloat16
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.spikes import STRIDE_BINS, SpikeNetwork
 from analysis.networks.weights import read_weights, shipped
 from analysis.results.spikes import Spikes

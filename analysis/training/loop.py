@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from time import monotonic
+from time import monotonic, thread_time
 from typing import Any
 
 import torch
 from torch import Tensor, nn
+
+from analysis.networks.precision import has_fast_bfloat16
 
 Losses = dict[str, Tensor]
 
@@ -41,7 +43,9 @@ def _orthogonal(matrix: Tensor) -> Tensor:
     """Newton-Schulz iterations, which bring every singular value near one."""
     if matrix.shape[0] > matrix.shape[1]:
         return _orthogonal(matrix.T).T
-    matrix = (matrix / (matrix.norm() + 1e-9)).bfloat16()
+    matrix = matrix / (matrix.norm() + 1e-9)
+    if has_fast_bfloat16(matrix.device.type):
+        matrix = matrix.bfloat16()
     for _ in range(5):
         gram = matrix @ matrix.T
         polynomial = torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315)
@@ -72,6 +76,7 @@ def fit(
     checkpoint: Path,
     minutes: float,
     learning_rate: float,
+    weight_decay: float = 0.03,
 ) -> None:
     """Minimise the sum of the losses; `losses_at(step)` draws that step's batch.
 
@@ -81,9 +86,11 @@ def fit(
     matrices = [each for each in network.parameters() if each.ndim > 1 and len(each) >= 16]
     others = [each for each in network.parameters() if not any(each is one for one in matrices)]
     optimisers = [
-        Muon(matrices, weight_decay=0.03),
+        Muon(matrices, weight_decay=weight_decay),
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0, foreach=True),
     ]
+    # Time lost to other processes does not count, so a busy machine trains as far as an idle one.
+    clock = monotonic if matrices[0].is_cuda else thread_time
     step, spent_s = 0, 0.0
     if checkpoint.exists():
         saved = torch.load(checkpoint, map_location="cpu", weights_only=True)
@@ -110,11 +117,11 @@ def fit(
         report = int(spent_s // _REPORT_EVERY_S) + 1
         recent = defaultdict(list)
         while spent_s < min(report * _REPORT_EVERY_S, 60 * minutes):
-            began = monotonic()
+            began = clock()
             for name, loss in take_step().items():
                 recent[name].append(loss.item())
             # A step that took very long was compiling or suspended, not learning.
-            spent_s += min(monotonic() - began, 5)
+            spent_s += min(clock() - began, 5)
             step += 1
         states = [optimiser.state_dict() for optimiser in optimisers]
         progress = {"step": step, "spent_s": spent_s, "optimisers": states}

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from analysis.arrays import Floats, Integers
+from analysis.audio import ANALYSIS_RATE_HZ
 from analysis.training.concerts import accompanists, drummers, effects, singers
 from analysis.training.concerts.effects import at_level, pick, stretch_of
 from analysis.training.concerts.parts import Parts, Voice
@@ -73,7 +74,12 @@ class _Stage:
                 takes = drummers.cut_strokes(self.rng, self.parts.tablas)
             self.drum = drummers.mridangam(self.rng, takes, self.length)
         if len(self.drum.onsets_s):
-            self.add(1, self.drum.samples, low_db, high_db)
+            samples = self.drum.samples
+            if self.chance(0.2):  # heard only through the singer's microphone
+                bins_hz = np.linspace(0, ANALYSIS_RATE_HZ / 2, self.length // 2 + 1, dtype="f")
+                corner_hz = effects.log_uniform(self.rng, 500, 3000)
+                samples = effects.filtered(samples, 1 / np.hypot(1, bins_hz / corner_hz))
+            self.add(1, samples, low_db, high_db)
 
     def bring_shadow(self, voice: Voice, low_db: float, high_db: float) -> None:
         self.add(2, accompanists.shadow(self.rng, self.parts, voice.f0_hz), low_db, high_db)
@@ -107,7 +113,7 @@ def _concert(stage: _Stage) -> None:
     if singing:
         stage.bring_singer(voice)
     if stage.chance(0.78):
-        stage.bring_drummer(-16, 3)
+        stage.bring_drummer(-19, 3)
     if stage.chance(0.75):
         stage.bring(stage.parts.drones, 4, -26, -4)
     if stage.chance(0.65):

@@ -1,6 +1,5 @@
 """The default network of separation, pitch and onsets; --data fine-tunes it on your own stems."""
 
-import pickle
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -11,14 +10,15 @@ from numpy.random import Generator
 
 from analysis.networks.concert import ConcertNetwork, ConcertSettings
 from analysis.networks.concert_features import describe
-from analysis.networks.concert_pass import has_fast_bfloat16, load_network
+from analysis.networks.concert_pass import load_network
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.weights import shipped, write_weights
+from analysis.training.concerts.cache import cached_parts
 from analysis.training.concerts.mixer import Scene, mix_scene
 from analysis.training.concerts.objective import losses_of, targets_of
 from analysis.training.concerts.own_stems import load_multitracks, own_scene
-from analysis.training.concerts.parts import Parts, load_parts
 from analysis.training.concerts.validation import Validation
-from analysis.training.corpus import Corpus, Split, corpus_root
+from analysis.training.corpus import corpus_root
 from analysis.training.loop import Losses, best_device, fit
 from analysis.training.options import TrainingOptions
 
@@ -35,7 +35,7 @@ def train(options: TrainingOptions) -> None:
     sources, validate = _material(options, device)
     if options.start or options.data:
         network.load_state_dict(load_network(options.start or shipped("concert")).state_dict())
-    reduced = torch.cuda.is_bf16_supported() if device.type == "cuda" else has_fast_bfloat16()
+    reduced = has_fast_bfloat16(device.type)
 
     def losses_at(step: int) -> Losses:
         rng = np.random.default_rng([options.seed, step])
@@ -52,7 +52,7 @@ def train(options: TrainingOptions) -> None:
         lambda: validate(network),
         checkpoint=options.checkpoints / ("concert-own.pt" if options.data else "concert.pt"),
         minutes=options.minutes or (FINE_TUNING_MINUTES if options.data else MINUTES),
-        learning_rate=0.0005 if options.data else 0.004,
+        learning_rate=0.0005 if options.data else 0.0015 if options.start else 0.004,
     )
     save_network(network, options.out)
 
@@ -79,20 +79,6 @@ def _material(
         if not corpus_root().is_dir():
             print("There is no corpus, so there will be no validation scores.")
             return sources, lambda network: {}
-    parts = _cached_parts(options.checkpoints, "train")
+    parts = cached_parts(options.checkpoints, "train")
     sources.append(lambda rng: mix_scene(rng, parts, _SCENE_LENGTH))
-    return sources, Validation(_cached_parts(options.checkpoints, "valid"), device).scores
-
-
-def _cached_parts(folder: Path, split: Split) -> Parts:
-    """Decoding takes minutes, which a resumed run need not spend again."""
-    path = folder / f"parts-{split}.pickle"
-    if not path.exists():
-        corpus = Corpus.find()
-        print(f"Decoding the {split} split of {corpus.root} ...", flush=True)
-        folder.mkdir(parents=True, exist_ok=True)
-        path.with_suffix(".partial").write_bytes(pickle.dumps(load_parts(corpus, split)))
-        path.with_suffix(".partial").replace(path)
-    with path.open("rb") as file:
-        parts: Parts = pickle.load(file)
-    return parts
+    return sources, Validation(cached_parts(options.checkpoints, "valid"), device).scores

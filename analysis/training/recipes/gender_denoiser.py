@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from analysis.networks.concert_pass import has_fast_bfloat16
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.waveform_gender import RATE_HZ, Denoiser, spectra_of
 from analysis.networks.weights import write_weights
 from analysis.training.loop import Losses, fit

@@ -7,9 +7,9 @@ from sklearn.metrics import roc_auc_score
 from torch.nn import functional
 
 from analysis.arrays import Booleans, Floats
-from analysis.networks.concert_pass import has_fast_bfloat16
 from analysis.networks.frames import FrameSettings
 from analysis.networks.nasality import INPUTS, NasalityNetwork
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.training.concerts import effects
 from analysis.training.concerts.parts import Parts
 from analysis.training.concerts.pitch_labels import label_pitch

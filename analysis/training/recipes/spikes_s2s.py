@@ -5,6 +5,7 @@ import time
 import numpy as np
 import torch
 
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.spikes_s2s import SignalToSignal
 from analysis.networks.weights import write_weights
 from analysis.spikes.grid import counted
@@ -41,7 +42,7 @@ def train(options: TrainingOptions) -> None:
     began, seconds = time.process_time(), 60 * (options.minutes or MINUTES)
     while (progress := (time.process_time() - began) / seconds) < 1:
         batch = crops(drawn, BATCH, CROP_BINS, random)
-        with torch.autocast("cpu"):
+        with torch.autocast("cpu", enabled=has_fast_bfloat16()):
             output = network(batch.curves[..., 0])
         network.zero_grad()
         (-(batch.weight * correlation(output, batch.counts, batch.inside)).mean()).backward()

@@ -11,7 +11,7 @@ from torch.nn import functional
 
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ
-from analysis.networks.concert_pass import has_fast_bfloat16
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.waveform_gender import RATE_HZ, WINDOW, WaveformCnn, load_denoiser
 from analysis.networks.weights import write_weights
 from analysis.training.concerts import effects

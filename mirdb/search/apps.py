@@ -1,5 +1,5 @@
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate, post_save
+from django.db.models.signals import m2m_changed, post_migrate, post_save
 
 
 class SearchConfig(AppConfig):
@@ -13,4 +13,5 @@ class SearchConfig(AppConfig):
         recording_changed.connect(index.refresh)
         for model in (Track, NeuronRecording):
             post_save.connect(index.refresh_saved, sender=model)
+        m2m_changed.connect(index.refresh_members, sender=index.MEMBERS)
         post_migrate.connect(index.catch_up, sender=self)

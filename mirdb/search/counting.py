@@ -6,18 +6,23 @@ random sample of it, and the figures are marked as estimates.
 
 import math
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from django.db import connection, transaction
 from django.db.models import Max, QuerySet
+from django.db.models.expressions import RawSQL
 
 from mirdb.catalog.models import Recording
 
 SMALL_ARCHIVE = 50_000  # recordings; always counted exactly
-PROBED = 2_000  # recordings of a larger one, looked at to learn roughly how many match
-MOST_COUNTED = 5_000  # matches; past that, a sample of them is counted
-SAMPLED = 1_000  # matches, which puts the total within about 3 %
+SAMPLED = 1_000  # matches at least, which puts the total within about 3 %
 LOTS = 10_000
+# A sample is the matches in the first so many lots. On PostgreSQL, small full-text indexes
+# cover the range between these two. The second leaves up to about 5,000 matches counted exactly.
+FEWEST_LOTS, MOST_LOTS = 8, 2048
 
 
 def lot_of(pk: int) -> int:
@@ -29,35 +34,59 @@ def lot_of(pk: int) -> int:
 class Sample:
     rows: QuerySet[Any]
     weight: float = 1.0  # how many matches each row stands for
+    size: int | None = None  # of `rows`, where it is known already
 
     @property
     def exact(self) -> bool:
         return self.weight == 1
 
+    def count(self) -> int:
+        return self.rows.count() if self.size is None else self.size
+
     def scaled(self, count: float) -> int:
         return round(count * self.weight)
 
 
-def archive_size() -> int:
-    """Near enough, and known without counting."""
-    return int(Recording.objects.aggregate(last=Max("pk", default=0))["last"])
+def is_large_archive() -> bool:
+    """By the last id, which is known without counting."""
+    return bool(Recording.objects.aggregate(last=Max("pk", default=0))["last"] > SMALL_ARCHIVE)
 
 
-def sample_of(matches: QuerySet[Any]) -> Sample:
+def sample_of(matches: QuerySet[Any], *, is_large: bool | None = None) -> Sample:
     """The rows to count in place of `matches`: all of them, where that is cheap."""
     matches = matches.order_by()
-    size = archive_size()
-    if size <= SMALL_ARCHIVE:
+    if not (is_large_archive() if is_large is None else is_large):
         return Sample(matches)
-    probe = _share_of(matches, PROBED / size)
-    roughly = probe.scaled(probe.rows.count())
-    sample = Sample(matches) if roughly <= MOST_COUNTED else _share_of(matches, SAMPLED / roughly)
-    # Found once, and named by id from here on. Otherwise each count finds them again, and a
-    # sorted page may walk a whole index in the hope of meeting them early.
-    ids = list(sample.rows.values_list("pk", flat=True))
-    return Sample(matches.model.objects.filter(pk__in=ids).order_by(), sample.weight)
+    lots = FEWEST_LOTS
+    while lots <= MOST_LOTS:
+        ids = list(matches.filter(entry__lot__lt=lots).values_list("pk", flat=True))
+        if len(ids) >= SAMPLED:
+            return _of_ids(matches, ids, LOTS / lots)
+        # A little more than seems needed, so that the next try is usually the last.
+        lots = math.ceil(lots * 1.2 * (SAMPLED + 1) / (len(ids) + 1))
+    return _of_ids(matches, list(matches.values_list("pk", flat=True)), 1)
 
 
-def _share_of(matches: QuerySet[Any], share: float) -> Sample:
-    lots = math.ceil(LOTS * share)
-    return Sample(matches.filter(entry__lot__lt=lots), LOTS / lots)
+def _of_ids(matches: QuerySet[Any], ids: list[int], weight: float) -> Sample:
+    """Found once, and named by id from here on. Otherwise each count would find them again."""
+    # As one parameter: a list of thousands takes longer to plan than to look up.
+    if connection.vendor == "postgresql":
+        listed = RawSQL("SELECT unnest(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"])
+    else:
+        listed = RawSQL("SELECT value FROM json_each(%s)", [str(ids)])
+    return Sample(matches.model.objects.filter(pk__in=listed).order_by(), weight, len(ids))
+
+
+@contextmanager
+def quick_plans() -> Iterator[None]:
+    """Compiling a query, or starting processes for it, takes PostgreSQL longer than a search."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with transaction.atomic():
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; "
+                "SET LOCAL random_page_cost = 1.1; SET LOCAL work_mem = '32MB'"
+            )
+        yield

@@ -12,7 +12,7 @@ from django.db.models.functions import Cast
 
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
-from mirdb.search.counting import Sample, sample_of
+from mirdb.search.counting import Sample
 from mirdb.search.filters import Choice, Filter, InCollection, Name
 from mirdb.search.query import Query
 
@@ -39,9 +39,8 @@ class Facet:
 
 
 def count_facets(
-    filters: Sequence[Filter], matches: QuerySet[Any], query: Query, aliases: Aliases
+    filters: Sequence[Filter], sample: Sample, query: Query, aliases: Aliases
 ) -> list[Facet]:
-    sample = sample_of(matches)
     in_columns = [each for each in filters if not isinstance(each, InCollection)]
     tallies = _tally_columns(in_columns, sample.rows) if in_columns else {}
     return [

@@ -13,6 +13,8 @@ from django.db.models import Q
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.folding import name_key
+from mirdb.search.marks import MARKED_COLUMNS, mark
+from mirdb.search.terms import Term
 
 LARGEST_NUMBER = 1_000_000_000
 
@@ -51,8 +53,10 @@ class Name:
         return typed
 
     def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
-        keys = {key for value in values for key in aliases.keys(self.key(value))}
-        return Q(**{f"entry__{self.name}__in": sorted(keys)})
+        return Q(**{f"entry__{self.name}__in": self.keys(values, aliases)})
+
+    def keys(self, values: Sequence[str], aliases: Aliases) -> list[str]:
+        return sorted({key for value in values for key in aliases.keys(self.key(value))})
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,15 @@ class InCollection(Whole):
 
 
 Filter = Choice | Name | Whole
+
+
+def marks_of(of: Filter, values: Sequence[str], aliases: Aliases) -> set[Term]:
+    """Every match of a filter has one of these. There are none if the index does not know it."""
+    if isinstance(of, Name):
+        values = of.keys(values, aliases)
+    elif not (isinstance(of, InCollection) or of.name in MARKED_COLUMNS):
+        return set()
+    return {Term(mark(of.name, value)) for value in values} if all(values) else set()
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from django.db.models import Case, F, Q, QuerySet, When, prefetch_related_objects
@@ -10,9 +11,9 @@ from django.db.models import Case, F, Q, QuerySet, When, prefetch_related_object
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.models import NeuronRecording, Status, Track
 from mirdb.search.aliases import Aliases
-from mirdb.search.counting import sample_of
+from mirdb.search.counting import Sample, is_large_archive, quick_plans, sample_of
 from mirdb.search.facets import Facet, count_facets
-from mirdb.search.filters import Choice, Filter, InCollection, Range, Sort, whole_number
+from mirdb.search.filters import Choice, Filter, InCollection, Range, Sort, marks_of, whole_number
 from mirdb.search.query import LARGEST_PAGE_SIZE, PAGE_SIZE, BadQuery, Query
 from mirdb.search.terms import as_written, wanted_terms
 
@@ -92,43 +93,24 @@ class Finder(Generic[R]):
         return query
 
     def search(self, query: Query, user: Viewer) -> Found[R]:
-        aliases = Aliases()
-        matches = self._filtered(query, user, aliases)
-        sample = sample_of(matches)
-        count = sample.scaled(sample.rows.count())
-        start = (query.page - 1) * query.page_size
-        rows = slice(start, start + query.page_size + 1)  # one more tells whether a page follows
-        page: list[R] = []
-        if sample.exact:
-            matches = sample.rows
-        else:
-            page = list(self._in_index_order(matches, query)[rows])
-        if len(page) <= query.page_size:
-            page = list(self._sorted(matches, query, aliases if sample.exact else None)[rows])
-        has_next = len(page) > query.page_size
-        prefetch_related_objects(page, "collections")
-        pages = max(1, math.ceil(count / query.page_size))
-        return Found(page[: query.page_size], count, sample.exact, query.page, pages, has_next)
-
-    def matching(self, query: Query, user: Viewer) -> QuerySet[R]:
-        """Every match, in order."""
-        aliases = Aliases()
-        matches = self._filtered(query, user, aliases).prefetch_related("collections")
-        return self._sorted(matches, query, aliases)
+        with quick_plans():
+            return _Search(self, query, user).found()
 
     def facets(self, query: Query, user: Viewer) -> list[Facet]:
         """Each facet is counted without its own filter, so that more values can be added to it."""
-        aliases = Aliases()
-        groups = [[each] for each in self.faceted if each.name in query.chosen]
-        groups.append([each for each in self.faceted if each.name not in query.chosen])
-        counted = {
-            facet.name: facet
-            for group in filter(None, groups)
-            for facet in count_facets(
-                group, self._filtered(query, user, aliases, without=group[0]), query, aliases
-            )
-        }
-        return [counted[each.name] for each in self.faceted]
+        with quick_plans():
+            return _Search(self, query, user).facets()
+
+    def search_with_facets(self, query: Query, user: Viewer) -> tuple[Found[R], list[Facet]]:
+        """Both, from one sample where they are estimates, so that their figures agree."""
+        with quick_plans():
+            search = _Search(self, query, user)
+            return search.found(), search.facets()
+
+    def matching(self, query: Query, user: Viewer) -> QuerySet[R]:
+        """Every match, in order."""
+        search = _Search(self, query, user)
+        return search.in_order(search.filtered().prefetch_related("collections"))
 
     def _read_sort(self, typed: str) -> str:
         names = [sort.name for sort in self.sorts]
@@ -136,44 +118,90 @@ class Finder(Generic[R]):
             raise ValueError(f"Choose from: {', '.join(names)}. A - in front reverses the order.")
         return typed
 
-    def _filtered(
-        self, query: Query, user: Viewer, aliases: Aliases, without: Filter | None = None
-    ) -> QuerySet[R]:
-        matches = self.model.objects.visible_to(user)
-        for each in self.filters:
-            if each.name in query.chosen and each is not without:
-                matches = matches.filter(each.condition(query.chosen[each.name], aliases))
-        lookups = {name: look for each in self.ranges for name, look in each.parameters().items()}
-        matches = matches.filter(**{lookups[name]: end for name, end in query.bounds.items()})
-        if query.text:
-            wanted = wanted_terms(query.text, aliases.other_names)
-            matches = matches.filter(entry__terms__has=wanted) if wanted else matches.none()
-        return matches
 
-    def _sorted(self, matches: QuerySet[R], query: Query, aliases: Aliases | None) -> QuerySet[R]:
-        """What has no value comes last, either way. Without `aliases`, text is not ranked."""
-        column, descending = self._order(query)
-        if query.sort.endswith("relevance") and aliases and (typed := as_written(query.text)):
-            whole = wanted_terms(query.text, aliases.other_names, whole_words=True)
+class _Search(Generic[R]):
+    """One query of one person. What its count, page and facets share is worked out once."""
+
+    def __init__(self, finder: Finder[R], query: Query, user: Viewer) -> None:
+        self.finder: Finder[R] = finder
+        self.query = query
+        self.aliases = Aliases()
+        self.wanted = wanted_terms(query.text, self.aliases.other_names)
+        lookups = {name: look for each in finder.ranges for name, look in each.parameters().items()}
+        bounds = {lookups[name]: end for name, end in query.bounds.items()}
+        self.in_range: QuerySet[R] = finder.model.objects.visible_to(user).filter(**bounds)
+        sort = next(each for each in finder.sorts if each.name == query.sort.removeprefix("-"))
+        self.column, self.descending = sort.column, sort is RELEVANCE or query.sort.startswith("-")
+
+    @cached_property
+    def is_large(self) -> bool:
+        return is_large_archive()
+
+    @cached_property
+    def sample(self) -> Sample:
+        return self._sample()
+
+    def found(self) -> Found[R]:
+        query, sample = self.query, self.sample
+        count = sample.scaled(sample.count())
+        start = (query.page - 1) * query.page_size
+        rows = slice(start, start + query.page_size + 1)  # one more tells whether a page follows
+        page = list(self.in_order(sample.rows)[rows]) if sample.exact else self._among_many(rows)
+        has_next = len(page) > query.page_size
+        prefetch_related_objects(page, "collections")
+        pages = max(1, math.ceil(count / query.page_size))
+        return Found(page[: query.page_size], count, sample.exact, query.page, pages, has_next)
+
+    def facets(self) -> list[Facet]:
+        faceted, chosen = self.finder.faceted, self.query.chosen
+        groups = [([each], self._sample(without=each)) for each in faceted if each.name in chosen]
+        if others := [each for each in faceted if each.name not in chosen]:
+            groups.append((others, self.sample))
+        counted = {
+            facet.name: facet
+            for group, sample in groups
+            for facet in count_facets(group, sample, self.query, self.aliases)
+        }
+        return [counted[each.name] for each in faceted]
+
+    def filtered(self, without: Filter | None = None, *, marked: bool = False) -> QuerySet[R]:
+        """`marked` gives the same rows, by way of the full-text index."""
+        matches, wanted = self.in_range, list(self.wanted)
+        if self.query.text and not wanted:
+            return matches.none()
+        for each in self.finder.filters:
+            if each is not without and (values := self.query.chosen.get(each.name)):
+                matches = matches.filter(each.condition(values, self.aliases))
+                if marked and (marks := marks_of(each, values, self.aliases)):
+                    wanted.append(marks)
+        return matches.filter(entry__terms__has=wanted) if wanted else matches
+
+    def in_order(self, matches: QuerySet[R], *, ranked: bool = True) -> QuerySet[R]:
+        """What has no value comes last, either way."""
+        text = self.query.text
+        if ranked and self.query.sort.endswith("relevance") and (typed := as_written(text)):
+            whole = wanted_terms(text, self.aliases.other_names, whole_words=True)
             rank = Case(
                 When(entry__terms__has=typed, then=0),
                 When(entry__terms__has=whole, then=1),
                 default=2,
             )
             return matches.order_by(rank, "-pk")
-        if descending:
-            return matches.order_by(F(column).desc(nulls_last=True), "-pk")
-        return matches.order_by(F(column).asc(nulls_last=True), "pk")
+        if self.descending:
+            return matches.order_by(F(self.column).desc(nulls_last=True), "-pk")
+        return matches.order_by(F(self.column).asc(nulls_last=True), "pk")
 
-    def _in_index_order(self, matches: QuerySet[R], query: Query) -> QuerySet[R]:
-        """The start of `_sorted`, in a form that an index can give without sorting every match."""
-        column, descending = self._order(query)
-        sign = "-" * descending
-        return matches.filter(**{f"{column}__isnull": False}).order_by(sign + column, sign + "pk")
+    def _sample(self, without: Filter | None = None) -> Sample:
+        return sample_of(self.filtered(without, marked=self.is_large), is_large=self.is_large)
 
-    def _order(self, query: Query) -> tuple[str, bool]:
-        sort = next(each for each in self.sorts if each.name == query.sort.removeprefix("-"))
-        return sort.column, sort is RELEVANCE or query.sort.startswith("-")
+    def _among_many(self, rows: slice) -> list[R]:
+        matches, sign = self.filtered(marked=True), "-" * self.descending
+        # The start of `in_order`, in a form that an index can give without sorting every match.
+        valued = matches.filter(**{f"{self.column}__isnull": False})
+        page = list(valued.order_by(sign + self.column, sign + "pk")[rows])
+        if len(page) < rows.stop - rows.start:
+            page = list(self.in_order(matches, ranked=False)[rows])
+        return page
 
 
 def _typed(parameters: Mapping[str, Any], name: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Keeping each recording's entry in step with the catalog."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,14 +13,16 @@ from mirdb.catalog.models import NeuronRecording, Recording, Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.counting import lot_of
 from mirdb.search.folding import LONGEST_KEY, name_key, words, written
+from mirdb.search.marks import MARKED_COLUMNS, mark
 from mirdb.search.models import Entry
 from mirdb.search.terms import VERSION, indexed_terms
 
 BATCH = 500
 INDEXED_DESCRIPTION = 5_000  # characters
+MEMBERS = Recording.collections.through
 
 
-def entry_for(recording: Track | NeuronRecording) -> Entry:
+def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = ()) -> Entry:
     entry = Entry(
         recording_id=recording.pk,
         version=VERSION,
@@ -37,13 +40,22 @@ def entry_for(recording: Track | NeuronRecording) -> Entry:
     for column, name in names.items():
         setattr(entry, column, name_key(name))
     texts += [recording.title, recording.description[:INDEXED_DESCRIPTION], *names.values()]
-    entry.terms = " ".join(indexed_terms(texts))
+    values = [(name, getattr(entry, name)) for name in (*names, "tala")]
+    values += [(name, getattr(recording, name, None)) for name in MARKED_COLUMNS]
+    values += [("collection", pk) for pk in sorted(collections)]
+    marks = [mark(name, value) for name, value in values if value]
+    entry.terms = " ".join([*indexed_terms(texts), *marks])
     return entry
 
 
 def store(recordings: Iterable[Track | NeuronRecording]) -> None:
+    recordings = list(recordings)
+    collections = defaultdict(list)
+    members = MEMBERS.objects.filter(recording__in=[each.pk for each in recordings])
+    for recording, collection in members.values_list("recording", "collection"):
+        collections[recording].append(collection)
     Entry.objects.bulk_create(
-        map(entry_for, recordings),
+        [entry_for(each, collections[each.pk]) for each in recordings],
         update_conflicts=True,
         unique_fields=["recording"],
         update_fields=[field.name for field in Entry._meta.fields if not field.primary_key],
@@ -58,6 +70,23 @@ def refresh(recording: Recording, **signal: Any) -> None:
 def refresh_saved(instance: Recording, raw: bool, **signal: Any) -> None:
     if not raw:
         refresh(instance)
+
+
+def refresh_members(instance: Any, action: str, pk_set: set[int] | None, **signal: Any) -> None:
+    """A mark that outlives a membership does no harm, but a missing one would hide a match."""
+    if action == "post_add" and pk_set:
+        added = [instance.pk] if isinstance(instance, Recording) else pk_set
+        for model in (Track, NeuronRecording):
+            store(model.objects.filter(pk__in=added))
+
+
+def is_behind() -> bool:
+    """Whether `catch_up`, which goes from the oldest to the newest, was interrupted."""
+    newest = (
+        model.objects.order_by("-pk").values_list("entry__version", flat=True)[:1]
+        for model in (Track, NeuronRecording)
+    )
+    return any(version != VERSION for versions in newest for version in versions)
 
 
 def catch_up(**signal: Any) -> None:

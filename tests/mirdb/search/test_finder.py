@@ -3,6 +3,7 @@ from dataclasses import fields
 
 import pytest
 from django.http import QueryDict
+from django.test import Client
 from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -55,7 +56,14 @@ def concerts():
 KADDANU, THAYE, ERI, ALAP = "Kaddanu Variki", "தாயே யசோதா", "Eri Aali", "Ālāp"
 
 
-def test_each_parameter_finds_its_tracks(concerts):
+@pytest.fixture(params=["small", "large"])
+def either_size(request, monkeypatch):
+    """A large archive finds the same rows by other means."""
+    if request.param == "large":
+        monkeypatch.setattr(counting, "SMALL_ARCHIVE", 0)
+
+
+def test_each_parameter_finds_its_tracks(concerts, either_size):
     madras, live = (Collection.objects.get(name=name).pk for name in ("Madras", "Live"))
     expected = {
         "": [ALAP, ERI, THAYE, KADDANU],
@@ -93,7 +101,7 @@ def test_every_complexity_measure_is_a_range():
     assert {each.name for each in fields(Complexity)} <= {each.name for each in TRACKS.ranges}
 
 
-def test_neuron_recordings_have_their_own_filters():
+def test_neuron_recordings_have_their_own_filters(either_size):
     neuron_row("slow", indicator="GCaMP6s", area="V1", frame_rate_hz=7.5, roi_count=200)
     neuron_row("fast", indicator="gcamp6f", area="V1", species="mouse")
     track_row("V1")
@@ -121,7 +129,7 @@ def test_numbers_in_titles_sort_as_numbers():
     assert titles("sort=title") == ["take 1", "Take 2", "take 10"]
 
 
-def test_a_facet_joins_spellings_and_is_counted_without_its_own_filter(concerts):
+def test_a_facet_joins_spellings_and_is_counted_without_its_own_filter(concerts, either_size):
     assert facet("raga") == [("Thodi", 3), ("यमन", 1)]
     assert facet("gender", "gender=male") == [
         ("female", 2),
@@ -142,7 +150,7 @@ def test_each_facet_value_finds_as_many_tracks_as_it_says(concerts):
         assert len(titles(query.toggled(name, value.value))) == value.count
 
 
-def test_aliases_work_both_ways_in_text_filters_and_facets(concerts):
+def test_aliases_work_both_ways_in_text_filters_and_facets(concerts, either_size):
     track_row("Varnam", raga="Hanumatodi")
     Alias.objects.create(name="Todi", alias="Hanumatodi")
     Alias.objects.create(name="M. S. Subbulakshmi", alias="MSS")
@@ -197,19 +205,12 @@ def test_any_typed_query_is_valid_and_finds_its_own_title(text):
 
 
 def test_a_large_archive_is_counted_in_a_sample_and_paged_exactly(monkeypatch):
-    rows = [
+    for number in range(80):
         track_row(str(number), gender="male", tempo_bpm=number if number > 3 else None)
-        for number in range(80)
-    ]
     track_row("rare", gender="female")
-    for limit, value in {
-        "SMALL_ARCHIVE": 10,
-        "PROBED": 60,
-        "MOST_COUNTED": 50,
-        "SAMPLED": 40,
-    }.items():
+    limits = {"SMALL_ARCHIVE": 0, "SAMPLED": 25, "FEWEST_LOTS": 2000, "MOST_LOTS": 9000}
+    for limit, value in limits.items():
         monkeypatch.setattr(counting, limit, value)
-    monkeypatch.setattr(counting, "archive_size", lambda: len(rows))
 
     many = TRACKS.search(TRACKS.parse({"gender": "male"}), None)
     assert (many.exact, many.count) == (False, pytest.approx(80, abs=30))
@@ -217,6 +218,8 @@ def test_a_large_archive_is_counted_in_a_sample_and_paged_exactly(monkeypatch):
     assert (few.exact, few.count) == (True, 1)
     pages = [titles(f"gender=male&sort=-tempo&page={page}") for page in (1, 2, 3, 4)]
     assert [title for page in pages for title in page] == [str(n) for n in range(79, -1, -1)]
+    assert "About" in Client().get("/?gender=male").text
+    assert "estimated" not in Client().get("/?q=rare").text
 
 
 def test_the_overview_gives_shares_means_and_distributions(concerts):

@@ -5,8 +5,10 @@ from django.core.exceptions import ValidationError
 from django.db import connection
 
 from mirdb.catalog import editing
+from mirdb.catalog.models import Collection
 from mirdb.review.changes import edit, undo
-from mirdb.search.index import catch_up
+from mirdb.search import counting
+from mirdb.search.index import catch_up, is_behind
 from mirdb.search.models import Alias, Entry
 from mirdb.search.neurons import NEURONS
 from mirdb.search.terms import wanted_terms
@@ -41,6 +43,17 @@ def test_a_tala_that_the_machine_heard_is_searchable():
     assert count(q="teentaal") == count(tala="Teen Taal") == count(cycle_beats=8) == 1
 
 
+def test_a_large_archives_filters_follow_corrections_and_collections(curator, monkeypatch):
+    monkeypatch.setattr(counting, "SMALL_ARCHIVE", 0)
+    track, live = track_row(), Collection.objects.create(name="Live")
+    live.recordings.add(track)
+    assert count(collection=live.pk) == 1
+    change = edit(track, {"gender": "male", "collections": []}, user=curator.user)
+    assert (count(gender="male"), count(gender="unknown"), count(collection=live.pk)) == (1, 0, 0)
+    undo(change, user=curator.user)
+    assert (count(gender="male"), count(gender="unknown"), count(collection=live.pk)) == (0, 1, 1)
+
+
 def test_a_purged_recording_leaves_no_terms_behind():
     editing.purge(track_row("Todi"))
     assert not Entry.objects.exists()
@@ -54,9 +67,9 @@ def test_migrating_indexes_what_is_missing_or_of_an_older_version():
     missing, older = track_row("Todi"), track_row("Todi")
     Entry.objects.filter(recording=missing).delete()
     Entry.objects.filter(recording=older).update(version=0, terms="old")
-    assert count(q="todi") == 0
+    assert count(q="todi") == 0 and is_behind()
     catch_up()
-    assert count(q="todi") == 2
+    assert count(q="todi") == 2 and not is_behind()
 
 
 def test_text_is_matched_through_the_full_text_index():

@@ -1,4 +1,4 @@
-"""The search page, which is the home page. Its parameters are those of the API's tracks/."""
+"""The search pages. That of tracks is the home page. Their parameters are those of the API."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,11 +10,13 @@ from django.views.decorators.http import require_safe
 from mirdb.catalog.access import is_curator
 from mirdb.search.facets import Facet
 from mirdb.search.filters import Range
+from mirdb.search.finder import Finder
+from mirdb.search.neurons import NEURONS
 from mirdb.search.query import PAGE_SIZE, BadQuery, Query
 from mirdb.search.tracks import TRACKS
 
 SHOWN_VALUES = 7  # of a facet, before "more"
-MAIN_RANGES = ("duration", "tonic", "tempo", "nasality_score", "confidence")
+TAG_RANGES = ("gender_confidence", "nasality_confidence")
 SHOWN_IN_EVERY_RESULT = ("duration", "tonic", "tempo", "gender_confidence", "nasality_confidence")
 DIRECTIONS = {
     "added": ("oldest first", "newest first"),
@@ -45,36 +47,48 @@ class Option:
 
 @require_safe
 def search_page(request: HttpRequest) -> HttpResponse:
-    try:
-        query = TRACKS.parse(request.GET)
-    except BadQuery as bad:
-        rest = request.GET.copy()
-        for name in bad.errors:
-            rest.pop(name, None)
-        problems = {"errors": bad.errors, "rest": rest.urlencode()}
-        return render(request, "dashboards/bad_search.html", problems, status=400)
+    return _page(request, TRACKS, "track", "dashboards/search.html")
 
-    found = TRACKS.search(query, request.user)
-    facets = TRACKS.facets(query, request.user)
-    measure = _sorted_measure(query)
+
+@require_safe
+def neurons_page(request: HttpRequest) -> HttpResponse:
+    return _page(request, NEURONS, "neuron recording", "neurons/list.html")
+
+
+def not_understood(request: HttpRequest, errors: dict[str, str]) -> HttpResponse:
+    rest = request.GET.copy()
+    for name in errors:
+        rest.pop(name, None)
+    problems = {"errors": errors, "rest": rest.urlencode()}
+    return render(request, "dashboards/bad_search.html", problems, status=400)
+
+
+def _page(request: HttpRequest, finder: Finder[Any], noun: str, template: str) -> HttpResponse:
+    try:
+        query = finder.parse(request.GET)
+    except BadQuery as bad:
+        return not_understood(request, bad.errors)
+    found, facets = finder.search_with_facets(query, request.user)
+    measure = _sorted_measure(finder, query)
     context = {
+        "noun": noun,
+        "export_route": f"api:{noun.replace(' ', '-')}-export",
+        "estimated": not (found.exact and all(facet.exact for facet in facets)),
         "query": query,
         "found": found,
-        "results": [
-            (track, measure and getattr(track, measure.column)) for track in found.recordings
-        ],
+        "results": [(each, measure and getattr(each, measure.column)) for each in found.recordings],
         "measure": measure,
         "facets": [_facet(facet, query) for facet in facets if facet.values],
-        "switches": _switches(query, curator=is_curator(request.user)),
-        "range_groups": _range_groups(query),
-        "in_force": _in_force(query, facets),
-        "sorts": _sorts(query),
+        "switches": _switches(finder, query, curator=is_curator(request.user)),
+        "range_groups": _range_groups(finder, query),
+        "in_force": _in_force(finder, query, facets),
+        "sorts": _sorts(finder, query),
         "page_size": query.page_size if query.page_size != PAGE_SIZE else None,
         "first_url": query.url(page=1),
         "previous_url": query.url(page=found.page - 1) if found.page > 1 else None,
         "next_url": query.url(page=found.page + 1) if found.has_next else None,
     }
-    return render(request, "dashboards/search.html", context)
+    return render(request, template, context)
 
 
 def _facet(facet: Facet, query: Query) -> dict[str, Any]:
@@ -91,27 +105,28 @@ def _facet(facet: Facet, query: Query) -> dict[str, Any]:
     }
 
 
-def _switches(query: Query, *, curator: bool) -> list[Option]:
+def _switches(finder: Finder[Any], query: Query, *, curator: bool) -> list[Option]:
+    names = [each.name for each in finder.filters]
     return [
         Option(label, query.toggled(name, value), value in query.chosen.get(name, ()))
         for name, value, label, for_curators in SWITCHES
-        if curator or not for_curators
+        if name in names and (curator or not for_curators)
     ]
 
 
-def _range_groups(query: Query) -> dict[str, list[dict[str, Any]]]:
+def _range_groups(finder: Finder[Any], query: Query) -> dict[str, list[dict[str, Any]]]:
     groups: dict[str, list[dict[str, Any]]] = {}
-    for each in TRACKS.ranges:
+    for each in finder.ranges:
         low, high = (
             f"{query.bounds[name]:.15g}" if name in query.bounds else ""
             for name in each.parameters()
         )
-        group = each.group or ("Ranges" if each.name in MAIN_RANGES else "Confidence of each tag")
+        group = each.group or ("Confidence of each tag" if each.name in TAG_RANGES else "Ranges")
         groups.setdefault(group, []).append({"range": each, "low": low, "high": high})
     return groups
 
 
-def _in_force(query: Query, facets: list[Facet]) -> list[Option]:
+def _in_force(finder: Finder[Any], query: Query, facets: list[Facet]) -> list[Option]:
     """Every filter of the query, as a link that removes it."""
     names = {(facet.name, each.value): each.label for facet in facets for each in facet.values}
     switches = {(name, value): label for name, value, label, _ in SWITCHES}
@@ -121,21 +136,21 @@ def _in_force(query: Query, facets: list[Facet]) -> list[Option]:
             or f"{each.label}: {names.get((each.name, value), value)}",
             query.toggled(each.name, value),
         )
-        for each in TRACKS.filters
+        for each in finder.filters
         for value in query.chosen.get(each.name, ())
     ]
     return options + [
         Option(f"{each.label} {word} {query.bounds[name]:g} {each.unit}", query.url(**{name: None}))
-        for each in TRACKS.ranges
+        for each in finder.ranges
         for name, word in zip(each.parameters(), ("from", "up to"), strict=True)
         if name in query.bounds
     ]
 
 
-def _sorts(query: Query) -> list[tuple[str, str]]:
+def _sorts(finder: Finder[Any], query: Query) -> list[tuple[str, str]]:
     """The blank value is the usual order, so that a new text is ranked by how well it matches."""
     choices = [("", "Best match" if query.text else "Newest first")]
-    for sort in TRACKS.sorts:
+    for sort in finder.sorts:
         if sort.name != "relevance":
             rising, falling = DIRECTIONS.get(sort.name, ("lowest first", "highest first"))
             choices.append((sort.name, f"{sort.label}, {rising}"))
@@ -143,9 +158,9 @@ def _sorts(query: Query) -> list[tuple[str, str]]:
     return choices
 
 
-def _sorted_measure(query: Query) -> Range | None:
+def _sorted_measure(finder: Finder[Any], query: Query) -> Range | None:
     """The measure that orders the results, if they would not show it anyway."""
     name = query.sort.removeprefix("-")
     if name in SHOWN_IN_EVERY_RESULT:
         return None
-    return next((each for each in TRACKS.ranges if each.name == name), None)
+    return next((each for each in finder.ranges if each.name == name), None)

@@ -13,7 +13,7 @@ from analysis.io.traces.units import UNIT_NAMES
 from analysis.suite import ANALYSES
 from mirdb.catalog.models import GroundTruth, NeuronRecording, Roi
 from mirdb.catalog.results import stored_traces
-from mirdb.dashboards.neurons.listing import not_understood
+from mirdb.dashboards.search import not_understood
 from mirdb.neurons.exports import EXPORTS
 from mirdb.neurons.rois import RoiQuery, selected_rois
 from mirdb.neurons.runs import method_measures, roi_warnings, spike_runs

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from mirdb.dashboards.neurons import listing, reading, recording
+from mirdb.dashboards.neurons import reading, recording
+from mirdb.dashboards.search import neurons_page
 
 app_name = "neurons"
 
 urlpatterns = [
-    path("", listing.list_page, name="list"),
+    path("", neurons_page, name="list"),
     path("upload/", reading.upload_page, name="upload"),
     path("<int:pk>/", recording.recording_page, name="detail"),
     path("<int:pk>/reading/", reading.reading_page, name="reading"),

@@ -34,7 +34,7 @@ def songs(options: BenchOptions, source: str) -> Iterator[Song]:
         vocals, backing = (
             options.corpus.samples("singing", path) for path in row["paths"].split(";")
         )
-        yield Song(row["id"], vocals, vocals + _scaled(backing, vocals, 0))
+        yield Song(row["id"], vocals, vocals + scaled(backing, vocals, 0))
 
 
 def drums(options: BenchOptions, **where: str) -> list[Drum]:
@@ -44,8 +44,8 @@ def drums(options: BenchOptions, **where: str) -> list[Drum]:
     return [read_drum(options.corpus, row).first(_QUICK_DRUM_SAMPLES) for row in rows[::6]]
 
 
-def under_voice(options: BenchOptions, solos: list[Drum]) -> list[Drum]:
-    """Each recording under the next stretch of MIR-1K's voices, 10 dB louder than it is."""
+def under_voice(options: BenchOptions, solos: list[Drum], above_db: float = 10) -> list[Drum]:
+    """Each recording under the next stretch of MIR-1K's voices, `above_db` louder than it is."""
     needed = sum(len(solo.samples) for solo in solos)
     clips: list[Floats] = []
     for row in options.corpus.rows("singing", split=options.split, source="mir1k"):
@@ -54,12 +54,12 @@ def under_voice(options: BenchOptions, solos: list[Drum]) -> list[Drum]:
     ends = np.cumsum([len(solo.samples) for solo in solos])
     voices = np.split(np.resize(np.concatenate(clips), needed), ends[:-1])
     return [
-        Drum(solo.samples + _scaled(voice, solo.samples, 10), solo.onsets_s, solo.strokes)
+        Drum(solo.samples + scaled(voice, solo.samples, above_db), solo.onsets_s, solo.strokes)
         for solo, voice in zip(solos, voices, strict=True)
     ]
 
 
-def _scaled(samples: Floats, reference: Floats, above_db: float) -> Floats:
+def scaled(samples: Floats, reference: Floats, above_db: float) -> Floats:
     return samples * float(
         np.linalg.norm(reference) / np.linalg.norm(samples) * 10 ** (above_db / 20)
     )

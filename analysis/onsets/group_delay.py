@@ -30,7 +30,7 @@ def detect_onsets(
     """The strokes of the percussion stem that rise `threshold` as far as the clear ones nearby."""
     if not 1 / ENVELOPE_RATE_HZ <= smoothing_s <= 0.1:
         raise InputError(f"smoothing_s must lie between {1 / ENVELOPE_RATE_HZ} and 0.1 s.")
-    stem = separation.percussion
+    stem = separation.sought_percussion()
     curve = onset_strength(stem, smoothing_s=smoothing_s)
     return pick_onsets(curve, ENVELOPE_RATE_HZ, stem, audio, share=threshold, delay_s=DELAY_S)
 

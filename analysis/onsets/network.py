@@ -19,11 +19,15 @@ _LEAST_SURE = 2
 
 def detect_onsets(audio: Audio, *, threshold: float = 0.2) -> Onsets:
     """Peaks of the probability of a stroke that are above `threshold`; a peak is its strength."""
-    curve = hear(audio).onsets
-    peaks = pick_peaks(curve, threshold=threshold, spacing=round(_SPACING_S / _STEP_S))
+    return likely_strokes(hear(audio).onsets, _STEP_S, audio.duration_s, threshold)
+
+
+def likely_strokes(curve: Floats, step_s: float, duration_s: float, threshold: float) -> Onsets:
+    """From the probability of a stroke at every `step_s`."""
+    peaks = pick_peaks(curve, threshold=threshold, spacing=round(_SPACING_S / step_s))
     places, heights = refine_peaks(curve, peaks)
-    times_s, strength = places * _STEP_S, heights.clip(0, 1)
-    kept = (times_s < audio.duration_s) & _near_sure_strokes(times_s, strength, audio.duration_s)
+    times_s, strength = places * step_s, heights.clip(0, 1)
+    kept = (times_s < duration_s) & _near_sure_strokes(times_s, strength, duration_s)
     if not kept.any():
         raise Skipped("No percussion was heard.")
     return Onsets(times_s[kept], strength[kept], float(strength[kept].mean()))

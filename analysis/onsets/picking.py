@@ -36,11 +36,7 @@ def pick_onsets(
     `delay_s` is how long after a stroke the curve peaks. The confidence is the share of the
     strokes whose attack is as sharp as a drum's.
     """
-    clear = maximum_filter1d(curve, round(rate_hz))
-    threshold = share * uniform_filter1d(clear, round(NEIGHBOURHOOD_S * rate_hz))
-    peaks = pick_peaks(curve, threshold=threshold, spacing=max(round(SPACING_S * rate_hz), 1))
-    places, heights = refine_peaks(curve, peaks)
-    times_s = np.maximum(places / rate_hz - delay_s, 0)
+    times_s, heights = high_peaks(curve, rate_hz, share=share, delay_s=delay_s)
     attack_db, share_db = _attack_and_share_db(times_s, percussion, mixture)
     kept = (attack_db >= LEAST_ATTACK_DB) & (share_db >= LEAST_SHARE_DB)
     clear_strokes = int((attack_db[kept] >= CLEAR_ATTACK_DB).sum())
@@ -48,6 +44,17 @@ def pick_onsets(
         raise Skipped("No percussion was heard.")
     strength = heights[kept] / heights[kept].max()
     return Onsets(times_s[kept], strength, confidence=clear_strokes / len(strength))
+
+
+def high_peaks(
+    curve: Floats, rate_hz: float, *, share: float, delay_s: float
+) -> tuple[Floats, Floats]:
+    """The times and heights of the peaks above the threshold, be they strokes or not."""
+    clear = maximum_filter1d(curve, round(rate_hz))
+    threshold = share * uniform_filter1d(clear, round(NEIGHBOURHOOD_S * rate_hz))
+    peaks = pick_peaks(curve, threshold=threshold, spacing=max(round(SPACING_S * rate_hz), 1))
+    places, heights = refine_peaks(curve, peaks)
+    return np.maximum(places / rate_hz - delay_s, 0), heights
 
 
 def _attack_and_share_db(

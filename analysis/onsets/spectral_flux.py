@@ -19,9 +19,14 @@ DELAY_S = -0.008  # the window meets a stroke before its centre does
 
 def detect_onsets(audio: Audio, separation: Stems, *, threshold: float = 0.1) -> Onsets:
     """The strokes whose flux reaches `threshold` of that of the clear ones nearby."""
-    stem = separation.percussion
-    curve = map_blocks(stem.mono(), _flux, hop=HOP, context=3)
+    stem = separation.sought_percussion()
+    curve = onset_strength(stem)
     return pick_onsets(curve, ANALYSIS_RATE_HZ / HOP, stem, audio, share=threshold, delay_s=DELAY_S)
+
+
+def onset_strength(percussion: Audio) -> Floats:
+    """The flux at every HOP."""
+    return map_blocks(percussion.mono(), _flux, hop=HOP, context=3)
 
 
 def _flux(samples: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.audio import Audio
+from analysis.errors import Skipped
 from analysis.method import Summary
 
 STEM_NAMES = ("vocals", "percussion", "other")
@@ -19,6 +20,13 @@ class Stems:
     other: Audio
     confidence: float
     note: str = ""  # what the method could not do on this recording
+    empty: str = ""  # the stem that a method of two sources leaves silent
+
+    def sought_percussion(self) -> Audio:
+        """For an analysis that would otherwise take an empty stem for a drum's silence."""
+        if self.empty == "percussion":
+            raise Skipped("The separation method leaves the percussion stem empty.")
+        return self.percussion
 
     def named(self) -> dict[str, Audio]:
         return {name: getattr(self, name) for name in STEM_NAMES}

@@ -27,7 +27,7 @@ def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes
     """Name a stroke at each onset, whether it was detected or a curator placed it."""
     if not len(onsets.times_s):
         raise Skipped("There are no strokes to name.")
-    close = stroke_probabilities(separation.percussion, onsets.times_s)
+    close = stroke_probabilities(separation.sought_percussion(), onsets.times_s)
     in_context = hear(audio).stroke_probabilities(onsets.times_s)
     return name_strokes(onsets, close, in_context)
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from analysis.separation.pairs import VOICE_ACCOMPANIMENT
+
 
 @dataclass(frozen=True)
 class TrainingOptions:
@@ -12,3 +14,6 @@ class TrainingOptions:
     seed: int = 0
     data: Path | None = None  # a user's own material to fine-tune on, where the recipe takes it
     start: Path | None = None  # weights to go on from, where the recipe takes them
+    paper_size: bool = False  # a separator as wide as in its paper
+    pair: str = VOICE_ACCOMPANIMENT  # the two sources of the recurrent separators
+    untied: bool = False  # separate analysis and synthesis filters for s2s

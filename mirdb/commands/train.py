@@ -6,10 +6,16 @@ import pkgutil
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.separation.pairs import PAIRS, VOICE_ACCOMPANIMENT, weights_name
 from analysis.training import recipes
 from analysis.training.options import TrainingOptions
 
 MODELS = sorted(each.name.replace("_", "-") for each in pkgutil.iter_modules(recipes.__path__))
+_MODELS_OF_FLAG = {
+    "--paper-size": ("drnn", "drnn-modgd", "s2s", "umx", "umx-mtl"),
+    "--pair": ("drnn", "drnn-modgd"),
+    "--untied": ("s2s",),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--data", type=Path, help="a folder of your own stems, to fine-tune concert"
     )
     parser.add_argument("--start", type=Path, help="weights of concert to go on training from")
+    parser.add_argument(
+        "--paper-size", action="store_true", help="make a paper's separator as wide as in its paper"
+    )
+    parser.add_argument("--pair", choices=PAIRS, help="the two sources of drnn or drnn-modgd")
+    parser.add_argument(
+        "--untied", action="store_true", help="give s2s synthesis filters of their own"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -40,8 +53,13 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--data and --start are for the model concert only. Leave them out.")
     if arguments.start and not arguments.start.is_file():
         raise InputError(f"{arguments.start}: no such weights file.")
+    for flag, models in _MODELS_OF_FLAG.items():
+        if getattr(arguments, flag[2:].replace("-", "_")) and arguments.model not in models:
+            raise InputError(f"{flag} is for {', '.join(models)} only. Leave it out.")
+    pair = arguments.pair or VOICE_ACCOMPANIMENT
+    name = weights_name(arguments.model, pair, untied=arguments.untied)
     recipe = importlib.import_module(f"{recipes.__name__}.{arguments.model.replace('-', '_')}")
-    out = arguments.out or arguments.checkpoints / f"{arguments.model}.safetensors"
+    out = arguments.out or arguments.checkpoints / f"{name}.safetensors"
     options = TrainingOptions(
         out,
         arguments.checkpoints,
@@ -49,6 +67,9 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.seed,
         arguments.data,
         arguments.start,
+        paper_size=arguments.paper_size,
+        pair=pair,
+        untied=arguments.untied,
     )
     try:
         recipe.train(options)

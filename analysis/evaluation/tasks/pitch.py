@@ -31,7 +31,9 @@ def accuracies(options: BenchOptions, *, clean: bool) -> tuple[dict[str, float],
     scores = defaultdict(list)
     for song in songs(options, "mir1k"):
         samples = song.vocals if clean else song.mixture
-        tracks = {name: _track(each) for name, each in results_by_method("pitch", samples).items()}
+        tracks = {
+            name: track_of(each) for name, each in results_by_method("pitch", samples).items()
+        }
         for name, (package, tracker) in _PEERS.items():
             if options.peers and find_spec(package):
                 tracks[name] = tracker(samples)
@@ -47,7 +49,7 @@ def accuracies(options: BenchOptions, *, clean: bool) -> tuple[dict[str, float],
     return mean("Raw Pitch Accuracy"), mean("Overall Accuracy")
 
 
-def _track(pitch: Pitch | None) -> Track:
+def track_of(pitch: Pitch | None) -> Track:
     if pitch is None:
         return np.array([0.0, 0.01]), np.zeros(2)
     return pitch.times_s, np.where(pitch.voiced, pitch.guess_hz, -pitch.guess_hz)
@@ -61,11 +63,11 @@ def _melodia(samples: Floats) -> Track:
     return np.arange(len(f0_hz)) * 128 / 44_100, np.abs(f0_hz) * np.where(confidence > 0, 1, -1)
 
 
-def _swift_f0(samples: Floats) -> Track:
+def swift_f0_track(samples: Floats) -> Track:
     from swift_f0 import SwiftF0
 
     found = SwiftF0(threads=1).detect(samples, ANALYSIS_RATE_HZ)
     return found.timestamps, found.pitch_hz * np.where(found.confidence >= 0.5, 1, -1)
 
 
-_PEERS = {"Melodia (Essentia)": ("essentia", _melodia), "SwiftF0": ("swift_f0", _swift_f0)}
+_PEERS = {"Melodia (Essentia)": ("essentia", _melodia), "SwiftF0": ("swift_f0", swift_f0_track)}

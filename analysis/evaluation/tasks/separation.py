@@ -15,6 +15,9 @@ from analysis.evaluation.table import BenchOptions, Table
 
 Scores = dict[str, float]  # by method
 
+# The papers' other separators are scored on their own material, in tasks of their own.
+_OF_THREE_STEMS = ("network", "centre")
+
 
 def tables(options: BenchOptions) -> Iterator[Table]:
     columns = {"MIR-1K voice": vocal_gnsdr(options, "mir1k")}
@@ -31,7 +34,7 @@ def vocal_gnsdr(options: BenchOptions, source: str) -> Scores:
         estimates = {name: voice for name, (voice, _) in _stems(song.mixture).items()}
         if options.peers and find_spec("librosa"):
             estimates["REPET-SIM (librosa)"] = _repet_sim(song.mixture)
-        for name, gain in _gains(song.vocals, song.mixture, estimates).items():
+        for name, gain in sdr_gains(song.vocals, song.mixture, estimates).items():
             gains[name].append(gain)
         lengths.append(len(song.vocals))
     return {name: float(np.average(each, weights=lengths)) for name, each in gains.items()}
@@ -39,30 +42,30 @@ def vocal_gnsdr(options: BenchOptions, source: str) -> Scores:
 
 def concert_gains(options: BenchOptions) -> tuple[Scores, Scores]:
     """Voice and percussion, from the sum of one Carnatic concert's stage microphones."""
-
-    def summed(*players: str) -> Floats:
-        clips = [
-            options.corpus.samples("concert", f"audio/bhuvini_0.{each}.opus") for each in players
-        ]
-        return np.sum(clips, axis=0)[: 20 * 16_000 if options.quick else None]
-
-    voice, drums = summed("vocal"), summed("mridangam_left", "mridangam_right", "ghatam")
-    mixture = voice + drums + summed("violin")
+    voice = microphones(options, "vocal")
+    drums = microphones(options, "mridangam_left", "mridangam_right", "ghatam")
+    mixture = voice + drums + microphones(options, "violin")
     stems = _stems(mixture)
     return (
-        _gains(voice, mixture, {name: each[0] for name, each in stems.items()}),
-        _gains(drums, mixture, {name: each[1] for name, each in stems.items()}),
+        sdr_gains(voice, mixture, {name: each[0] for name, each in stems.items()}),
+        sdr_gains(drums, mixture, {name: each[1] for name, each in stems.items()}),
     )
+
+
+def microphones(options: BenchOptions, *players: str) -> Floats:
+    """The sum of those players' stage microphones in that concert."""
+    clips = [options.corpus.samples("concert", f"audio/bhuvini_0.{each}.opus") for each in players]
+    return np.sum(clips, axis=0)[: 20 * 16_000 if options.quick else None]
 
 
 def _stems(mixture: Floats) -> dict[str, tuple[Floats, Floats]]:
     return {
         name: (stems.vocals.read()[:, 0], stems.percussion.read()[:, 0])
-        for name, stems in results_by_method("separation", mixture).items()
+        for name, stems in results_by_method("separation", mixture, _OF_THREE_STEMS).items()
     }
 
 
-def _gains(truth: Floats, mixture: Floats, estimates: dict[str, Floats]) -> Scores:
+def sdr_gains(truth: Floats, mixture: Floats, estimates: dict[str, Floats]) -> Scores:
     def sdr_db(estimate: Floats) -> float:
         # SDR counts all that is not the target as error, so the other sources need not be given.
         with warnings.catch_warnings(action="ignore", category=FutureWarning):

@@ -1,0 +1,1 @@
+"""Mixing two sources, and fitting the papers' separators to take them apart."""

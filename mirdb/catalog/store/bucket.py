@@ -15,7 +15,8 @@ from typing import Any
 from boto3.exceptions import Boto3Error
 from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
-from botocore.exceptions import BotoCoreError, ClientError
+from botocore.exceptions import BotoCoreError, ClientError, HTTPClientError, IncompleteReadError
+from botocore.exceptions import ConnectionError as NoConnection
 from django.core.files import File
 from storages.backends.s3 import S3Storage
 
@@ -77,11 +78,11 @@ class Bucket(S3Storage):
     def url(self, name: str, *arguments: Any, **options: Any) -> str:
         raise NotImplementedError("Only mirdb serves its files, since it knows who may have them.")
 
-    def listed(self, folder: str) -> Iterator[Listed]:
+    def listed(self, folder: str, start: str) -> Iterator[Listed]:
         root = f"{self.location}/" if self.location else ""
         with self._as_os_error(folder):
             pages = self.connection.meta.client.get_paginator("list_objects_v2")
-            for page in pages.paginate(Bucket=self.bucket_name, Prefix=f"{root}{folder}/"):
+            for page in pages.paginate(Bucket=self.bucket_name, Prefix=f"{root}{folder}/{start}"):
                 for each in page.get("Contents", ()):
                     if not each["Key"].endswith("/"):  # which some tools make, to show a folder
                         name = each["Key"].removeprefix(root)
@@ -101,9 +102,21 @@ class Bucket(S3Storage):
         try:
             yield
         except (Boto3Error, BotoCoreError, ClientError) as error:
-            code = error.response["Error"].get("Code") if isinstance(error, ClientError) else ""
-            number = {"NoSuchKey": errno.ENOENT, **dict.fromkeys(FULL, errno.ENOSPC)}.get(code)
-            raise OSError(number or errno.EIO, str(error), name) from error
+            raise OSError(_error_number(error), str(error), name) from error
+
+
+def _error_number(error: Exception) -> int:
+    """A server that is away or overloaded gives a ConnectionError, since that may pass."""
+    if isinstance(error, NoConnection | HTTPClientError | IncompleteReadError):
+        return errno.ECONNABORTED
+    if not isinstance(error, ClientError):
+        return errno.EIO
+    code = error.response["Error"].get("Code")
+    if code in FULL:
+        return errno.ENOSPC
+    if error.response["ResponseMetadata"].get("HTTPStatusCode") in (429, 500, 502, 503, 504):
+        return errno.ECONNABORTED
+    return errno.ENOENT if code == "NoSuchKey" else errno.EIO
 
 
 class RemoteFile(File):

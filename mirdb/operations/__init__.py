@@ -1,0 +1,1 @@
+"""What an operator needs: health, metrics, backups, and a check of the stored files."""

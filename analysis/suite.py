@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, voice
@@ -37,6 +37,7 @@ class Outcome:
     result: Result | None = None
     reason: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    error: OSError | None = None  # behind a failure that may be the machine's, such as a full disk
 
     def report(self) -> dict[str, Any]:
         """This analysis's entry in result.json."""
@@ -113,7 +114,8 @@ def run_analysis(
         logger.exception("%s=%s failed", name, chosen.name)
         # An OSError's own text names a path on the server, and visitors can read the reason.
         cause = error.strerror if isinstance(error, OSError) and error.strerror else error
-        return outcome("failed", reason=f"{type(error).__name__}: {cause}")
+        failed = outcome("failed", reason=f"{type(error).__name__}: {cause}")
+        return replace(failed, error=error if isinstance(error, OSError) else None)
 
 
 def run_suite(

@@ -25,6 +25,10 @@ class ChoiceNeeded(InputError):
         self.option = option
         self.choices = choices
 
+    def __reduce__(self) -> tuple[type, tuple[str, str, tuple[str, ...]]]:
+        """It may be raised in another process."""
+        return type(self), (str(self), self.option, self.choices)
+
 
 @dataclass(frozen=True)
 class ReadOptions:

@@ -1,12 +1,7 @@
-from functools import partial
 from typing import Any
 
 from django.apps import AppConfig
-from django.db import transaction
 from django.db.models.signals import post_delete
-
-from mirdb.catalog import store
-from mirdb.catalog.store.files import remove
 
 
 class CatalogConfig(AppConfig):
@@ -18,11 +13,14 @@ class CatalogConfig(AppConfig):
         post_delete.connect(_delete_original, "catalog.Recording")
 
 
-# Files go only once their row has gone for good, so a rollback loses nothing.
 def _delete_stored_files(instance: Any, **_: Any) -> None:
-    transaction.on_commit(partial(store.delete, instance.manifest))
+    from mirdb.catalog import leftovers, saving
+
+    leftovers.discard(saving.file_names(instance.manifest))
 
 
 def _delete_original(instance: Any, **_: Any) -> None:
+    from mirdb.catalog import leftovers
+
     if instance.original:
-        transaction.on_commit(partial(remove, instance.original.name))
+        leftovers.discard([instance.original.name])

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 
 from analysis.errors import InputError
 from analysis.io.audio import MAX_AUDIO_BYTES, NotAudio, probe_audio
@@ -18,10 +18,10 @@ from analysis.traces import Traces
 from mirdb.catalog import editing, effective, neurons, originals, scheduling
 from mirdb.catalog.models import Kind, NeuronRecording, Recording, Status, Track
 from mirdb.catalog.plain import plain_json, plain_text
+from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import TRACES
 from mirdb.catalog.saving import stored
 from mirdb.catalog.signals import recording_changed, recording_returned
-from mirdb.catalog.store import files
 
 # The tags that fill each column, the likeliest first.
 TAGS_OF = {
@@ -33,6 +33,7 @@ TAGS_OF = {
 }
 TRADITIONS = {"carnatic": "Carnatic", "karnatic": "Carnatic", "hindustani": "Hindustani"}
 LONGEST_TAG = 2000
+PROBE_S_PER_MB = 0.5  # at worst it counts the packets
 LARGEST_FILE_BYTES = MAX_AUDIO_BYTES
 
 
@@ -157,7 +158,7 @@ def _read_neurons(
 
 
 def _read_track(path: Path, name: str) -> Track:
-    info = probe_audio(path, name=name)
+    info = read_apart(probe_audio, path, name=name, s_per_mb=PROBE_S_PER_MB)
     track = Track(
         kind=Kind.TRACK,
         duration_s=info.duration_s,
@@ -188,16 +189,12 @@ def _commit(
 ) -> None:
     original = originals.keep(path, recording.sha256, recording.file_name)
     recording.original, recording.size_bytes = original.name, original.size_bytes
-    try:
-        with stored(traces, recording.sha256, TRACES) as manifest, transaction.atomic():
-            recording.save()
-            recording.collections.set(collections)
-            if isinstance(recording, Track):
-                effective.refresh(recording)
-            elif traces:
-                neurons.attach_traces(recording, traces, manifest)
-                recording_changed.send(NeuronRecording, recording=recording)
-            scheduling.announce(Recording, [recording.pk])
-    except BaseException:
-        files.remove(original.name)
-        raise
+    with stored(traces, recording.sha256, TRACES, beside=[original.name]) as manifest:
+        recording.save()
+        recording.collections.set(collections)
+        if isinstance(recording, Track):
+            effective.refresh(recording)
+        elif traces:
+            neurons.attach_traces(recording, traces, manifest)
+            recording_changed.send(NeuronRecording, recording=recording)
+        scheduling.announce(Recording, [recording.pk])

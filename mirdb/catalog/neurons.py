@@ -11,6 +11,7 @@ from mirdb.catalog.editing import revising
 from mirdb.catalog.fingerprints import digest
 from mirdb.catalog.models import GroundTruth, NeuronRecording, Roi
 from mirdb.catalog.plain import plain_json, plain_text
+from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import TRACES
 from mirdb.catalog.saving import replace_asset, stored
 from mirdb.catalog.signals import recording_changed
@@ -19,7 +20,7 @@ from mirdb.catalog.signals import recording_changed
 def read(path: Path, name: str, options: Mapping[str, Any]) -> tuple[Traces, dict[str, Any]]:
     """The traces, and the recording's columns that describe them."""
     chosen = ReadOptions.from_json(dict(options))
-    traces = read_traces(path, chosen, name=name)
+    traces = read_apart(read_traces, path, chosen, name=name)
     return traces, {
         "duration_s": traces.duration_s,
         "frame_rate_hz": traces.frame_rate_hz,

@@ -1,10 +1,13 @@
 """The files that were put into the archive, stored by their SHA-256 and never changed."""
 
 import hashlib
+import os
 import re
 import secrets
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
+
+from django.core.files.storage import default_storage
 
 from analysis.errors import InputError
 from mirdb.catalog.models import Recording
@@ -27,7 +30,23 @@ def keep(path: Path, sha256: str, name: str) -> files.StoredFile:
     if stored.sha256 != sha256:
         files.remove(stored.name)
         raise InputError(f"{name}: it changed while it was read. Add it when it is complete.")
+    if files.is_on_disk():
+        _flush(stored.name)
     return stored
+
+
+def _flush(name: str) -> None:
+    """An accepted upload must outlast a power cut, as its row does."""
+    path = Path(default_storage.path(name))
+    with path.open("rb") as file:
+        os.fsync(file)
+    for folder in path.parents[: name.count("/")]:
+        with suppress(OSError):  # some network file systems cannot flush a folder
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
 
 
 def local_copy(recording: Recording) -> AbstractContextManager[Path]:

@@ -1,15 +1,14 @@
 """Committing what a worker made. Files are written first, so a row never names a missing one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 from uuid import UUID
 
-from django.db import transaction
 from django.utils import timezone
 
 from analysis.suite import ANALYSES, Outcome
-from mirdb.catalog import effective, rows, store
+from mirdb.catalog import effective, leftovers, rows, store
 from mirdb.catalog.models import Asset, Recording, Run, Track
 from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.scheduling import lock
@@ -26,7 +25,7 @@ def save_run(
     """Replace that method's run and, if it is the default, its rows and the effective values."""
     name, report = outcome.analysis, plain_json(outcome.report())
     is_default = outcome.method == ANALYSES[name].method().name
-    with stored(outcome.result, recording.sha256, name) as manifest, transaction.atomic():
+    with stored(outcome.result, recording.sha256, name) as manifest:
         lock(recording, claim)
         runs = recording.runs.filter(analysis=name)
         if is_default:
@@ -50,7 +49,7 @@ def save_asset(
     reason: str = "",
     claim: UUID | None = None,
 ) -> Asset:
-    with stored(value, recording.sha256, name) as manifest, transaction.atomic():
+    with stored(value, recording.sha256, name) as manifest:
         lock(recording, claim)
         return replace_asset(recording, name, manifest, fingerprint, version=version, reason=reason)
 
@@ -70,22 +69,28 @@ def replace_asset(
 
 
 @contextmanager
-def stored(value: Any, sha256: str, name: str) -> Iterator[store.Manifest | None]:
-    """Store a value for a row that is about to name it, and take it back if the block fails."""
-    manifest = None if value is None else store.save(value, f"results/{sha256[:2]}/{sha256}/{name}")
+def stored(
+    value: Any, sha256: str, name: str, *, beside: Sequence[str] = ()
+) -> Iterator[store.Manifest | None]:
+    """Store a value, and begin the transaction that names it and the new files `beside` it."""
+    folder = f"{leftovers.results_folder(sha256)}/{name}"
     try:
-        yield manifest
+        manifest = None if value is None else store.save(value, folder)
     except BaseException:
-        store.delete(manifest)
+        leftovers.take_back(beside)
         raise
+    with leftovers.naming([*beside, *file_names(manifest)]):
+        yield manifest
+
+
+def file_names(manifest: store.Manifest | None) -> list[str]:
+    return [each.name for each in store.files_of(manifest)]
 
 
 def _replace(
     row: Run | Asset, manifest: store.Manifest | None, fingerprint: str, **columns: Any
 ) -> None:
-    # Not worth failing for: the new value is committed by then.
-    old = row.manifest
-    transaction.on_commit(lambda: store.delete(old), robust=True)
+    leftovers.discard(file_names(row.manifest))
     row.manifest, row.fingerprint, row.finished_at = manifest, fingerprint, timezone.now()
     for column, value in columns.items():
         setattr(row, column, value)

@@ -9,7 +9,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--short-only",
         action="store_true",
-        help="leave long recordings to other workers, so that short ones never wait for them",
+        help="leave long recordings to other workers",
     )
 
 
@@ -20,7 +20,9 @@ def run(arguments: Namespace) -> int:
 
     with Supervisor() as supervisor:
         supervisor.reach_broker()
-        supervisor.add(WorkerChild(SHORT) if arguments.short_only else WorkerChild(SHORT, LONG))
+        # A process for each queue, so that a song does not wait for a concert.
+        for line in [SHORT] if arguments.short_only else [SHORT, LONG]:
+            supervisor.add(WorkerChild(line))
         print("The worker is waiting for recordings. Ctrl-C stops it.", flush=True)
         supervisor.run()
     return 0

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
@@ -41,6 +42,7 @@ class Claim:
                 heartbeat_at=timezone.now(),
                 tries=F("tries") + 1,
                 asked_again=False,
+                error="",
             )
         )
         return cls(model, pk, key) if taken else None
@@ -71,6 +73,17 @@ class Claim:
         if not ended:
             self.row.update(status=Status.QUEUED, queued_at=timezone.now(), **released)
             announce(self.model, [self.pk])
+
+    def put_off(self, delay: timedelta, cause: str) -> None:
+        """Let go until a fault of the machine may have passed. That uses up no try."""
+        self.row.update(
+            status=Status.QUEUED,
+            queued_at=timezone.now() + delay,
+            error=cause,
+            claim=None,
+            step="",
+            tries=F("tries") - 1,
+        )
 
     @contextmanager
     def kept_alive(self) -> Iterator[None]:

@@ -12,7 +12,7 @@ from analysis.io.audio import decode_audio
 from analysis.method import Analysis, Method
 from analysis.suite import ANALYSES, Outcome, plan, run_analysis
 from analysis.traces import Traces
-from mirdb.catalog import originals, results
+from mirdb.catalog import leftovers, originals, outages, results, watchdog
 from mirdb.catalog.assets import AssetRecipe, recipes_for
 from mirdb.catalog.fingerprints import digest
 from mirdb.catalog.models import Recording, Run, Track
@@ -27,6 +27,7 @@ logger = logging.getLogger(__name__)
 def bring_up_to_date(claim: Claim) -> str:
     """Returns what failed, in words, or nothing."""
     recording = Recording.objects.get(pk=claim.pk).specific
+    leftovers.clear_results(recording, claim.key)
     return _Update(recording, claim).run()
 
 
@@ -108,8 +109,10 @@ class _Update:
         if not isinstance(self.recording, Track):
             traces: Traces = self.assets[results.TRACES].load()
             return traces
-        with originals.local_copy(self.recording) as path:
-            audio = decode_audio(path, name=self.recording.file_name)
+        track = self.recording
+        cpu_s = watchdog.allowance_s(track.size_bytes, duration_s=track.duration_s)
+        with originals.local_copy(track) as path, watchdog.limited_to(cpu_s):
+            audio = decode_audio(path, name=track.file_name)
         # A header's length can be wrong; this one is counted.
         self.claim.row.update(duration_s=audio.duration_s, warnings=plain_json(audio.warnings))
         return audio
@@ -129,11 +132,15 @@ class _Update:
         self.claim.begin(f"{name}={method.name}")
         started = time.monotonic()
         outcome = run_analysis(name, source, self.inputs, method=method.name, parameters=options)
+        elapsed_s = time.monotonic() - started
+        if outcome.error and outages.is_passing(outcome.error):
+            raise outcome.error
+        outages.await_database()
         run = save_run(
             self.recording,
             outcome,
             fingerprint=fingerprint,
-            elapsed_s=time.monotonic() - started,
+            elapsed_s=elapsed_s,
             claim=self.claim.key,
         )
         self.claim.made_progress()
@@ -153,6 +160,7 @@ class _Update:
             fingerprint = digest(self.source_identity, recipe.version, inputs)
             if asset is None or asset.fingerprint != fingerprint:
                 value, reason = self._make(recipe)
+                outages.await_database()
                 asset = save_asset(
                     self.recording,
                     recipe.name,
@@ -175,8 +183,8 @@ class _Update:
             return recipe.load()(source, **needed), ""
         except AnalysisError as error:
             return None, str(error)
-        except OSError:
-            raise
         except Exception as error:
+            if isinstance(error, OSError) or outages.is_passing(error):
+                raise
             logger.exception("recording %d: %s failed", self.recording.pk, recipe.name)
             return None, f"{type(error).__name__}: {error}"

@@ -1,17 +1,18 @@
 """Telling workers what waits. A message only names a row, so it may be lost or repeated."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from redis import Redis, RedisError
 from rq import Queue, Worker
 from rq.serializers import JSONSerializer
 
-from mirdb.catalog.models import Archive, NeuronRecording, Recording, Status, Work
+from mirdb.catalog.models import Archive, Kind, Recording, Status, Work
 from mirdb.catalog.scheduling import announce
 from mirdb.jobs import broker
 from mirdb.jobs.models import Task
@@ -75,11 +76,10 @@ def on_work_queued(sender: type[Work], ids: list[int], **_: Any) -> None:
         logger.debug("The broker does not answer (%s); the sweeper will queue the work.", error)
 
 
-def send(rows: Iterable[Work], connection: Redis) -> int:
-    """Put rows on their queues, unless they are there. Returns how many were not."""
+def send(rows: QuerySet[Any], connection: Redis, *, most: int | None = None) -> int:
+    """Put the first rows of each queue on it, unless they are there. Returns how many were not."""
     lines, sent = queues(connection), 0
-    for row in rows:
-        line = LONG if _is_long(row) else SHORT
+    for line, row in ((line, row) for line, its in by_line(rows).items() for row in its[:most]):
         queue, moment = lines[line], f"{row.queued_at:%Y%m%d%H%M%S%f}"
         job_id = f"{queue.name}-{row._meta.model_name}-{row.pk}-{moment}"
         if connection.lpos(queue.key, job_id) is None and not connection.exists(taken_key(job_id)):
@@ -100,9 +100,11 @@ def taken_key(job_id: str) -> str:
     return f"{job_id}:taken"
 
 
-def _is_long(row: Work) -> bool:
-    if not isinstance(row, Recording):
-        return False
-    if isinstance(neurons := row.specific, NeuronRecording):
-        return neurons.roi_count * neurons.frame_count > LONG_TRACES_SAMPLES
-    return row.duration_s > LONG_TRACK_S
+def by_line(rows: QuerySet[Any]) -> dict[str, QuerySet[Any]]:
+    """The rows that belong on each queue."""
+    if rows.model is not Recording:
+        return {SHORT: rows}
+    samples = F("neuronrecording__roi_count") * F("neuronrecording__frame_count")
+    rows = rows.alias(samples=Coalesce(samples, 0))
+    is_long = Q(kind=Kind.TRACK, duration_s__gt=LONG_TRACK_S) | Q(samples__gt=LONG_TRACES_SAMPLES)
+    return {SHORT: rows.exclude(is_long), LONG: rows.filter(is_long)}

@@ -13,7 +13,7 @@ from mirdb.catalog.assets import recipes_for
 from mirdb.catalog.models import Asset, Kind, Recording, Run, Status
 from mirdb.catalog.plain import plain_text
 from mirdb.catalog.scheduling import request_analysis_of
-from mirdb.jobs import broker, queue
+from mirdb.jobs import broker, presence, queue
 from mirdb.jobs.claims import HEARTBEAT_S
 from mirdb.jobs.models import Task
 
@@ -21,18 +21,21 @@ logger = logging.getLogger(__name__)
 
 MOST_TRIES = 3
 LONGEST_SILENCE = timedelta(seconds=8 * HEARTBEAT_S)
-OLDEST_SWEPT = 500  # later ones have their turn as these are done
+OLDEST_SWEPT = 500  # of each queue; later ones have their turn as these are done
 MODELS = (Recording, Task)
 
 
-def sweep() -> None:
-    """Take work back from silent workers, and queue whatever waits without a message."""
-    for model in MODELS:
+def sweep(*, trust_heartbeats: bool = True) -> None:
+    """Take work back from dead or silent workers, and queue whatever waits without a message."""
+    for worker in presence.dead_workers():
+        release_worker(worker, "The worker died")
+    for model in MODELS if trust_heartbeats else ():
         silent = model.objects.filter(heartbeat_at__lt=timezone.now() - LONGEST_SILENCE)
         release(silent, "The worker stopped answering")
     with broker.connect() as connection:
         for model in MODELS:
-            queue.send(queue.waiting(model)[:OLDEST_SWEPT], connection)
+            due = queue.waiting(model).filter(queued_at__lte=timezone.now())
+            queue.send(due, connection, most=OLDEST_SWEPT)
 
 
 def release_worker(worker: UUID, cause: str) -> None:

@@ -13,11 +13,12 @@ from typing import Any
 
 from django.conf import settings
 from django.db import Error as DatabaseError
-from django.db import connections
 from redis import RedisError
 
 from analysis.errors import InputError
+from mirdb.catalog.outages import drop_broken_connection
 from mirdb.jobs import broker, recovery
+from mirdb.jobs.claims import HEARTBEAT_S
 from mirdb.jobs.lifetime import end_with_parent
 
 logger = logging.getLogger(__name__)
@@ -145,18 +146,23 @@ class Supervisor:
             self.tick()
 
     def run(self) -> None:
-        if count := recovery.queue_outdated():
-            logger.info("%d recordings will be analysed again by this version's methods.", count)
-        next_sweep = 0.0
+        next_sweep = heartbeats_back = 0.0
+        upgraded = False
         while not self.stopping:
             try:
                 self.tick()
                 if time.monotonic() >= next_sweep:
                     next_sweep = time.monotonic() + SWEEP_S
-                    recovery.sweep()
-            except (DatabaseError, RedisError) as error:
+                    if not upgraded and (count := recovery.queue_outdated()):
+                        logger.info("%d recordings will be analysed by newer methods.", count)
+                    upgraded = True
+                    recovery.sweep(trust_heartbeats=time.monotonic() >= heartbeats_back)
+            except (DatabaseError, RedisError, OSError) as error:
                 logger.warning("Cannot sweep for dropped work just now: %s", error)
-                connections.close_all()
+                if isinstance(error, DatabaseError):
+                    # Living workers could not record their heartbeats either.
+                    heartbeats_back = time.monotonic() + SWEEP_S + 3 * HEARTBEAT_S
+                    drop_broken_connection()
 
     def tick(self) -> None:
         time.sleep(TICK_S)

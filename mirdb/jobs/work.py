@@ -1,16 +1,23 @@
 """The one function that RQ runs."""
 
+import gc
 import logging
 import pkgutil
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.apps import apps
 from django.db import Error as DatabaseError
 from django.db import connections
+from django.utils import timezone
 from rq import get_current_job
 
 from analysis.errors import AnalysisError
 from mirdb import logs
+from mirdb.catalog import outages
 from mirdb.catalog.models import Recording, Work
 from mirdb.catalog.plain import plain_json
 from mirdb.catalog.scheduling import ClaimLost
@@ -21,11 +28,15 @@ from mirdb.jobs.pipeline import bring_up_to_date
 
 logger = logging.getLogger(__name__)
 
+REST_PER_TRY = 4
+LONGEST_REST = timedelta(hours=1)
+
 
 def perform(model_label: str, pk: int) -> None:
     job = get_current_job()
     assert job
     try:
+        outages.await_database()
         work_on(apps.get_model(model_label), pk, UUID(job.worker_name))
     finally:
         connections.close_all()
@@ -36,26 +47,42 @@ def work_on(model: type[Work], pk: int, worker: UUID) -> None:
     claim = Claim.take(model, pk, worker)
     if claim is None:
         return
-    name = f"{model._meta.verbose_name} {pk}"
+    with logs.about(f"{model._meta.verbose_name} {pk}"), claim.kept_alive():
+        record_the_end = _attempt(claim)
+        try:
+            record_the_end()
+        except DatabaseError:
+            gc.collect()  # closes the scratch files, which may be what fills the disk
+            outages.patiently(record_the_end)
+
+
+def _attempt(claim: Claim) -> Callable[[], None]:
+    """Do the work, and return the step that records how it ended."""
+    started = timezone.now()
     try:
-        with logs.about(name), claim.kept_alive():
-            if model is Recording:
-                claim.finish(bring_up_to_date(claim))
-            else:
-                _call(claim)
+        if claim.model is Recording:
+            return partial(claim.finish, bring_up_to_date(claim))
+        return partial(claim.finish, result=_call(claim))
     except (ClaimLost, Recording.DoesNotExist):
-        logger.info("%s: withdrawn while it ran", name)
-    except AnalysisError as error:
-        claim.finish(str(error))
-    except (OSError, DatabaseError) as error:  # a full disk or a restarting database may pass
-        logger.exception("%s: interrupted", name)
-        recovery.release(claim.row, f"{type(error).__name__}: {error}")
+        logger.info("withdrawn while it ran")
+        return lambda: None
     except Exception as error:
-        logger.exception("%s: failed", name)
-        claim.finish(f"{type(error).__name__}: {error}")
+        cause = f"{type(error).__name__}: {error}"
+        if outages.is_passing(error):
+            logger.warning("put off: %s", cause)
+            if not outages.is_full_disk(error):
+                return partial(claim.put_off, timedelta(), "Waiting for the database or storage.")
+            # A concert that does not fit must not keep the disk full for everything else.
+            delay = min(REST_PER_TRY * (timezone.now() - started), LONGEST_REST)
+            return partial(claim.put_off, delay, "Waiting for room on the disk.")
+        if isinstance(error, AnalysisError):
+            return partial(claim.finish, str(error))
+        logger.exception("failed")
+        if isinstance(error, OSError | DatabaseError):  # another try may go better
+            return partial(recovery.release, claim.row, cause)
+        return partial(claim.finish, cause)
 
 
-def _call(claim: Claim) -> None:
+def _call(claim: Claim) -> Any:
     task = Task.objects.get(pk=claim.pk)
-    result = pkgutil.resolve_name(task.function)(**task.arguments)
-    claim.finish(result=plain_json(result))
+    return plain_json(pkgutil.resolve_name(task.function)(**task.arguments))

@@ -2,20 +2,24 @@
 
 import logging
 import signal
+from contextlib import suppress
+from functools import partial
 from types import FrameType
 from typing import Any
 from uuid import UUID
 
 from django.db import connections
-from rq import Queue, Worker
+from redis import RedisError
+from rq import Queue, Worker, worker_registration
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
 from analysis.audio import Audio
 from analysis.suite import run_suite
 from analysis.traces import Traces
+from mirdb.catalog import outages
 from mirdb.catalog.assets import RECIPES
-from mirdb.jobs import broker, recovery
+from mirdb.jobs import broker, presence, recovery
 from mirdb.jobs.lifetime import end_with_parent
 from mirdb.jobs.queue import queues, taken_key
 
@@ -23,6 +27,7 @@ logger = logging.getLogger(__name__)
 
 # A killed worker counts as listening until its registration lapses.
 REGISTRATION_S = 45
+CRASHED = "The analysis crashed, hung or ran out of memory"
 
 
 class ArchiveWorker(Worker):
@@ -40,9 +45,20 @@ class ArchiveWorker(Worker):
             connections.close_all()  # a forked child must not share them
             super().execute_job(job, queue)
         finally:
-            self.connection.delete(taken_key(job.id))
-        recovery.release_worker(UUID(self.name), "The analysis crashed, hung or ran out of memory")
+            if not self.told_to_stop:
+                self.connection.delete(taken_key(job.id))
+        outages.patiently(partial(recovery.release_worker, UUID(self.name), CRASHED))
         connections.close_all()
+
+    def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
+        """Also register again, since an emptied broker has forgotten this worker."""
+        super().heartbeat(timeout, pipeline)
+        target = self.connection if pipeline is None else pipeline
+        target.hset(self.key, mapping=self.serialize())
+        worker_registration.register(self, pipeline)
+
+    def subscribe(self) -> None:
+        """Nothing sends RQ's commands, and the thread that awaits them outlasts no restart."""
 
     def main_work_horse(self, job: Job, queue: Queue) -> Any:
         end_with_parent(signal.SIGKILL)
@@ -55,11 +71,17 @@ class ArchiveWorker(Worker):
         self.told_to_stop = True
         raise SystemExit(0)
 
+    def teardown(self) -> None:
+        self.connection = broker.connect()  # the broker may have been stopped first
+        with suppress(RedisError):
+            super().teardown()
+
 
 def work(name: UUID, lines: list[str]) -> None:
     """Take jobs from those queues, the first named first, until stopped."""
-    connection = broker.connect(timeout_s=None)
-    by_line = queues(connection)
+    presence.show(name)
+    connection = broker.connect_patiently()
+    by_line = outages.patiently(partial(queues, connection))
     worker = ArchiveWorker(
         [by_line[line] for line in lines],
         name=name.hex,

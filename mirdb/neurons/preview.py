@@ -5,6 +5,7 @@ from pathlib import Path
 
 from analysis.io.traces import read_traces
 from analysis.traces import ChoiceNeeded, Reading, ReadOptions
+from mirdb.catalog.readers import read_apart
 from mirdb.neurons.curves import Curve, curve
 from mirdb.neurons.window import Window
 
@@ -36,7 +37,7 @@ class Preview:
 def preview(path: Path, name: str, options: ReadOptions) -> Preview:
     """Raises InputError for a file that no option can mend."""
     try:
-        traces = read_traces(path, options, name=name)
+        traces = read_apart(read_traces, path, options, name=name)
     except ChoiceNeeded as need:
         return Preview(needs=need.option, message=str(need), arrays=need.choices)
     rois, frames = traces.dff.shape

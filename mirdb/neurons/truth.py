@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 
 from analysis.io.traces.truth import read_spike_times
 from mirdb.catalog.models import NeuronRecording, Roi
+from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import stored_traces
 from mirdb.review.changes import edit
 
@@ -18,7 +19,8 @@ def attach_truth(
     names = list(recording.rois.values_list("name", flat=True))
     start_s = stored_traces(recording).value("start_s")
     frame_times_s = start_s + np.arange(recording.frame_count) / recording.frame_rate_hz
-    found = read_spike_times(path, names, frame_times_s, roi=roi.name if roi else None, name=name)
+    owner = roi.name if roi else None
+    found = read_apart(read_spike_times, path, names, frame_times_s, roi=owner, name=name)
     truths = {
         index: {"times_s": times_s.tolist(), "file_name": name} for index, times_s in found.items()
     }

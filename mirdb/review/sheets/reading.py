@@ -8,6 +8,7 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from analysis.io.cells import is_workbook, read_rows, sheet_names, text_encoding
+from mirdb.catalog.readers import read_apart
 from mirdb.review.sheets import columns
 
 HEADER_WITHIN_ROWS = 30
@@ -59,7 +60,8 @@ def existing_file(folder: Path, name: str) -> Path | None:
 def is_sheet(path: Path) -> bool:
     """Whether a file is a table about recordings, and not sound or a table of traces."""
     try:
-        return path.is_file() and _may_be_table(path) and _table(path, path.name) is not None
+        likely = path.is_file() and _may_be_table(path)
+        return likely and read_apart(_has_headings, path, name=path.name)
     except (InputError, OSError, zipfile.BadZipFile):
         return False
 
@@ -69,6 +71,14 @@ def read_sheet(path: Path, *, name: str | None = None) -> Sheet:
     name = name or path.name
     if path.stat().st_size > LARGEST_BYTES:
         raise InputError(f"{name}: it is over {LARGEST_BYTES // 10**6} MB. Split the sheet.")
+    return read_apart(_read_sheet, path, name=name)
+
+
+def _has_headings(path: Path, *, name: str) -> bool:
+    return _table(path, name) is not None
+
+
+def _read_sheet(path: Path, *, name: str) -> Sheet:
     if not (table := _table(path, name)):
         raise InputError(
             f"{name}: no row of headings was found. A sheet needs a column that names the "

@@ -127,7 +127,8 @@ def test_the_real_server_keeps_half_a_piece_when_the_connection_drops(site):
         return site.api("GET", route)["received_bytes"]
 
     send_until(0, 300_000)
-    kept = eventually(received, "the first part")
+    eventually(lambda: received() > 200_000, "the first part")
+    kept = received()
     assert 200_000 < kept <= 300_000
     send_until(kept, len(sound))
     eventually(lambda: received() == len(sound), "the rest")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
@@ -9,10 +10,14 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
+from analysis.io.audio import MAX_AUDIO_BYTES
 from mirdb.catalog.models import Archive
+from mirdb.refusals import refusal
+from mirdb.throttling import Allowance, address_of
 
 View = Callable[[HttpRequest], HttpResponse]
 
+LARGEST_FORM_BYTES = 2**20
 POLICY = "; ".join(
     [
         "default-src 'self'",
@@ -38,11 +43,46 @@ def content_security_policy(view: View) -> View:
     return respond
 
 
+def body_limit(view: View) -> View:
+    """Refuse by the stated length, before any of the body is read. Only the API takes files."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        stated = request.headers.get("Content-Length", "")
+        excess = (float(stated) if stated.isdecimal() else 0) - LARGEST_FORM_BYTES
+        if excess > 0 and not request.path_info.startswith("/api/"):
+            detail = f"A form may have at most {LARGEST_FORM_BYTES >> 20} MiB. Send less text."
+            return refusal(request, 413, detail)
+        if excess > MAX_AUDIO_BYTES:
+            detail = f"A file may have at most {MAX_AUDIO_BYTES >> 30} GiB. Split or compress it."
+            return refusal(request, 413, detail)
+        return view(request)
+
+    return respond
+
+
+def rate_limit(view: View) -> View:
+    """An address has an allowance. When that is used up, each account there has its own."""
+    if not (most := settings.MIRDB_REQUESTS_PER_MINUTE):
+        return view
+    allowance = Allowance(most, 60)
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        wait_s = allowance.take(address_of(request))
+        if wait_s and (account := _account_of(request)):
+            wait_s = allowance.take(account)
+        if wait_s:
+            detail = f"Too many requests. The limit is {most} a minute; try again in {wait_s} s."
+            return refusal(request, 429, detail, retry_s=wait_s)
+        return view(request)
+
+    return respond
+
+
 def private_archive(view: View) -> View:
     """In a private archive, a visitor reaches nothing but the sign-in page."""
 
     def respond(request: HttpRequest) -> HttpResponse:
-        if request.path == reverse("login") or not Archive.is_private() or _is_known(request):
+        if request.path == reverse("login") or not Archive.is_private() or _account_of(request):
             return view(request)
         if request.path_info.startswith("/api/"):
             detail = "This archive is private. Send the header Authorization: Token KEY."
@@ -54,10 +94,12 @@ def private_archive(view: View) -> View:
     return respond
 
 
-def _is_known(request: HttpRequest) -> bool:
+def _account_of(request: HttpRequest) -> int | None:
+    """The id of whoever has signed in, or sent a token."""
     if request.user.is_authenticated:
-        return True
+        return request.user.pk
     try:
-        return TokenAuthentication().authenticate(Request(request)) is not None
+        found = TokenAuthentication().authenticate(Request(request))
     except AuthenticationFailed:
-        return False
+        return None
+    return found[0].pk if found else None

@@ -15,6 +15,13 @@ def _flag(name: str) -> bool:
     return os.environ.get(name, "").strip().lower() not in ("", "0", "false", "no", "off")
 
 
+def _count(name: str, default: int) -> int:
+    text = os.environ.get(name, "").strip()
+    if text and not text.isdecimal():
+        raise InputError(f"{name} must be a whole number, and not {text!r}.")
+    return int(text or default)
+
+
 def _package_folder(name: str) -> Path:
     spec = find_spec(name)
     assert spec and spec.origin
@@ -26,6 +33,7 @@ DATA_DIR = Path(os.environ.get("MIRDB_DATA") or "data").expanduser().resolve()
 DATA_DIR.mkdir(parents=True, exist_ok=True)
 
 MIRDB_PRIVATE = _flag("MIRDB_PRIVATE")
+MIRDB_METRICS_TOKEN = os.environ.get("MIRDB_METRICS_TOKEN", "")
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
 DEBUG = _flag("MIRDB_DEBUG")
@@ -39,6 +47,10 @@ ALLOWED_HOSTS = [
 if _flag("MIRDB_HTTPS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = _count("MIRDB_HSTS_DAYS", 30) * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+MIRDB_PROXIES = _count("MIRDB_PROXIES", int(_flag("MIRDB_HTTPS")))
+MIRDB_REQUESTS_PER_MINUTE = _count("MIRDB_REQUESTS_PER_MINUTE", 1200)
 
 INSTALLED_APPS = [
     "mirdb.catalog",
@@ -48,6 +60,7 @@ INSTALLED_APPS = [
     "mirdb.api",
     "mirdb.dashboards",
     "mirdb.neurons",
+    "mirdb.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -61,13 +74,16 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "mirdb.operations.middleware.probes",
     "django.middleware.security.SecurityMiddleware",
     "mirdb.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "mirdb.middleware.body_limit",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "mirdb.middleware.rate_limit",
     "mirdb.middleware.private_archive",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

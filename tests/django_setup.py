@@ -32,6 +32,7 @@ def pytest_load_initial_conftests(early_config):
     from django.conf import settings
 
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    settings.MIRDB_REQUESTS_PER_MINUTE = 0  # in this process; a real server keeps its limit
     database = settings.DATABASES["default"]
     # A file and not memory, so that threads and forked workers see the same database.
     on_sqlite = database["ENGINE"].endswith("sqlite3")

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
+from rest_framework.exceptions import Throttled
 from rest_framework.permissions import IsAuthenticated
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,6 +17,7 @@ from mirdb.api.curation.shared import CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.api.permissions import user_of
 from mirdb.review import accounts
+from mirdb.throttling import Allowance
 
 
 class AccountSerializer(serializers.ModelSerializer):
@@ -100,11 +102,19 @@ class OwnAccount(OwnView):
         return Response(AccountSerializer(request.user).data)
 
 
+# Or a token or an open browser would let someone guess the password unhindered.
+PASSWORD_TRIES = Allowance(10, 300)
+
+
 class OwnPassword(OwnView):
     @extend_schema(request=PasswordSerializer, responses={204: None, **REFUSED, **CURATORS_ONLY})
     def post(self, request: Request) -> Response:
         """Change your password. Your other browsers are signed out."""
-        accounts.change_password(user_of(request), **validated(PasswordSerializer, request.data))
+        user, given = user_of(request), validated(PasswordSerializer, request.data)
+        if wait_s := PASSWORD_TRIES.take(user.pk):
+            raise Throttled(wait_s)
+        accounts.change_password(user, **given)
+        PASSWORD_TRIES.give_back(user.pk)
         _stay_signed_in(request, request.user)
         return Response(status=status.HTTP_204_NO_CONTENT)
 

@@ -41,7 +41,10 @@ class Balance:
 
 
 class Audio:
-    """Float32 samples that are fetched on demand, from memory or from a scratch file."""
+    """Float32 samples that are fetched on demand, from memory or from a scratch file.
+
+    `fetch(start, stop)` gives a fresh array each time.
+    """
 
     def __init__(
         self, fetch: Callable[[int, int], Floats], *, frames: int, channels: int, rate_hz: int
@@ -105,7 +108,13 @@ class Audio:
         """One channel with no DC offset, in which opposed or silent channels cancel nothing."""
         # The offset goes first: resampling would turn it into a click at either end.
         source = self._copies.get(rate_hz, self)
-        return source.derived("mono", lambda: _downmix(source)).resampled(rate_hz)
+        channels = source.centred()
+        if source.channels == 1:
+            return channels.resampled(rate_hz)
+        # Separation has resampled every channel already, and the order makes no difference.
+        channels = channels._derived.get(("resampled", rate_hz), channels)
+        mono = channels.derived("downmix", lambda: _downmix(channels, source.balance().weights))
+        return mono.resampled(rate_hz)
 
     def centred(self) -> "Audio":
         """Every channel with no DC offset."""
@@ -166,9 +175,9 @@ def _balance(audio: Audio) -> Balance:
     total = np.zeros(audio.channels)
     products = np.zeros((audio.channels, audio.channels))
     for block in audio.blocks():
-        samples = block.samples.astype(np.float64)
-        total += samples.sum(axis=0)
-        products += samples.T @ samples
+        samples = np.ascontiguousarray(block.samples.T, np.float64)
+        total += samples.sum(axis=1)
+        products += [[first @ second for second in samples] for first in samples]
     offset = total / max(audio.frames, 1)
     covariance = products / max(audio.frames, 1) - np.outer(offset, offset)
     power = np.maximum(np.diag(covariance), 0)
@@ -185,19 +194,23 @@ def _balance(audio: Audio) -> Balance:
 
 def _centre(audio: Audio) -> Audio:
     fetch, offset = audio._fetch, audio.balance().offset
-    return Audio(
-        lambda start, stop: fetch(start, stop) - offset,
-        frames=audio.frames,
-        channels=audio.channels,
-        rate_hz=audio.rate_hz,
-    )
+
+    def centred(start: int, stop: int) -> Floats:
+        samples = fetch(start, stop)
+        for channel, its_offset in zip(samples.T, offset, strict=True):
+            channel -= its_offset  # several times faster than broadcasting along a short axis
+        return samples
+
+    return Audio(centred, frames=audio.frames, channels=audio.channels, rate_hz=audio.rate_hz)
 
 
-def _downmix(audio: Audio) -> Audio:
-    fetch, balance = audio._fetch, audio.balance()
-    return Audio(
-        lambda start, stop: (fetch(start, stop) - balance.offset) @ balance.weights[:, None],
-        frames=audio.frames,
-        channels=1,
-        rate_hz=audio.rate_hz,
-    )
+def _downmix(audio: Audio, weights: Floats) -> Audio:
+    fetch = audio._fetch
+
+    def mixed(start: int, stop: int) -> Floats:
+        mono = np.zeros(stop - start, np.float32)
+        for channel, weight in zip(fetch(start, stop).T, weights, strict=True):
+            mono += weight * channel
+        return mono[:, None]
+
+    return Audio(mixed, frames=audio.frames, channels=1, rate_hz=audio.rate_hz)

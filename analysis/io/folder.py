@@ -3,7 +3,7 @@
 import json
 import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -15,6 +15,7 @@ from analysis.audio import Audio
 from analysis.io.legacy_text import readable_name
 from analysis.io.tables import TABLE_ANALYSES, Results, table_names, table_text
 from analysis.io.wav import wav_bytes
+from analysis.parallel import in_order
 from analysis.results.stems import STEM_NAMES
 
 FORMAT_VERSION = 1
@@ -36,13 +37,16 @@ def write_folder(folder: Path, source: Path, report: Mapping[str, Any], results:
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
         staged = Path(scratch)
-        for name in table_names(results):
-            with (staged / name).open("w", encoding="utf-8", newline="") as table:
-                table.writelines(table_text(name, results))
         (staged / "stems").mkdir()
-        for name, audio in _sounds(results).items():
-            with (staged / "stems" / f"{name}.wav").open("wb") as sound:
-                sound.writelines(wav_bytes(audio))
+        files: list[tuple[Path, Iterable[bytes]]] = [
+            (staged / "stems" / f"{name}.wav", wav_bytes(audio))
+            for name, audio in _sounds(results).items()
+        ]
+        files += [
+            (staged / name, map(str.encode, table_text(name, results)))
+            for name in table_names(results)
+        ]
+        list(in_order(lambda file: _write(*file), files))
         origin = {"name": readable_name(source), "uri": source.resolve().as_uri()}
         whole = _plain({"format_version": FORMAT_VERSION, "source": origin, **report})
         text = json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
@@ -56,6 +60,11 @@ def write_folder(folder: Path, source: Path, report: Mapping[str, Any], results:
                 (folder / name).unlink(missing_ok=True)
     with suppress(OSError):  # it goes only if it is empty
         (folder / "stems").rmdir()
+
+
+def _write(path: Path, pieces: Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        file.writelines(pieces)
 
 
 def _is_free_for(folder: Path, source: Path) -> bool:

@@ -75,7 +75,7 @@ def _as_frames(maps: Tensor) -> Tensor:
 
 class Residual(nn.Sequential):
     def forward(self, input: Tensor) -> Tensor:
-        output: Tensor = input + super().forward(input)
+        output: Tensor = super().forward(input).add_(input)
         return output
 
 
@@ -161,15 +161,13 @@ class PitchHead(nn.Module):
     """Scores each candidate f0 from the partials at its multiples, alike at every pitch."""
 
     filters: Tensor
-    taps: Tensor
 
     def __init__(self, settings: ConcertSettings) -> None:
         super().__init__()
         width = settings.pitch_width
-        taps = harmonic_shifts()[None] + torch.arange(PITCH_BINS)[:, None]
-        self.register_buffer("taps", taps.flatten(), persistent=False)
-        self.register_buffer("filters", log_frequency_filters(int(taps.max()) + 1), False)
-        self.enter = nn.Linear(2 * taps.shape[1], width)
+        self.shifts: list[int] = harmonic_shifts().tolist()
+        self.register_buffer("filters", log_frequency_filters(max(self.shifts) + PITCH_BINS), False)
+        self.enter = nn.Linear(2 * len(self.shifts), width)
         self.place = nn.Parameter(torch.zeros(PITCH_BINS, width))
         self.layers = nn.Sequential(
             Residual(*_activate(width), nn.Conv2d(width, width, 3, padding=1, bias=False)),
@@ -186,11 +184,11 @@ class PitchHead(nn.Module):
         )
 
     def forward(self, voice: Tensor, mixture: Tensor, context: Tensor) -> tuple[Tensor, Tensor]:
-        partials = [
-            (spectrum @ self.filters).index_select(2, self.taps).unflatten(2, (PITCH_BINS, -1))
-            for spectrum in (voice, mixture.to(voice.dtype))
-        ]
-        entered = self.enter(torch.cat(partials, dim=3))
+        spectra = [each @ self.filters for each in (voice, mixture.to(voice.dtype))]
+        partials = torch.stack(
+            [each[..., shift : shift + PITCH_BINS] for each in spectra for shift in self.shifts]
+        )
+        entered = self.enter(partials.flatten(1).T).view(*partials.shape[1:], -1)
         maps = _as_frames(self.layers(_as_channels(entered + self.place.to(entered.dtype))))
         prior = self.register(context).repeat_interleave(FRAME_MULTIPLE, dim=1)
         logits = (self.score(maps)[..., 0] * 4 + prior[..., :PITCH_BINS]).float()
@@ -247,7 +245,7 @@ class ConcertNetwork(nn.Module):
 
     def forward(self, features: Features) -> Heads:
         maps, context = self.body(features.cells)
-        mixture = features.cells[..., 0]
+        mixture = features.cells[..., 0].contiguous()
         logits = self.mask(maps)
         shares = (_log_masks(logits)[:, :2] * _COMPRESSION).exp() * mixture[:, None]
         pitch, voicing = self.pitch(shares[:, 0], mixture, context)

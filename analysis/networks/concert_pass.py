@@ -1,8 +1,11 @@
 """One pass of the concert network over a recording, shared by the analyses that read its heads."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -30,9 +33,10 @@ from analysis.networks.concert_features import (
 from analysis.networks.concert_pitch import follow_pitch
 from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.weights import read_weights, shipped
+from analysis.parallel import in_order, thread_count
 
-BLOCK_FRAMES = 1920
-_MARGIN_FRAMES = 128  # a frame hears further than this only faintly
+BLOCK_FRAMES = 1536
+_MARGIN_FRAMES = 56  # what a frame hears beyond this changes the stems by about -65 dB
 _TOP_BINS = slice(BINS * 5 // 8, BINS * 15 // 16)  # 5 to 7.5 kHz
 
 
@@ -70,34 +74,21 @@ def hear(audio: Audio) -> Hearing:
     return audio.derived("concert", lambda: run_network(audio, load_network(shipped("concert"))))
 
 
-@torch.inference_mode()
 def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK_FRAMES) -> Hearing:
-    mono, channels = audio.mono(), audio.centred().resampled(ANALYSIS_RATE_HZ)
+    channels = audio.centred().resampled(ANALYSIS_RATE_HZ)
+    mono = audio.mono()
     writers = [AudioWriter(channels=audio.channels, rate_hz=ANALYSIS_RATE_HZ) for _ in range(2)]
     frames = FRAME_MULTIPLE * (mono.frames // (FRAME_MULTIPLE * HOP) + 1)
+    spans = [
+        range(frames)[first : first + block_frames] for first in range(0, frames, block_frames)
+    ]
     curves, decided, energy = [], 0.0, 1e-30
-    for first in range(0, frames, block_frames):
-        last = min(first + block_frames, frames)
-        start, stop = max(first - _MARGIN_FRAMES, 0), min(last + _MARGIN_FRAMES, frames)
-        kept = slice(first - start, last - start)
-        samples = torch.from_numpy(mono.read(start * HOP, stop * HOP).T)
-        features = describe(samples / (samples.abs().max() + 1e-20))
-        with torch.autocast("cpu", enabled=has_fast_bfloat16()):
-            heads = network(features)
-        masks = heads.masks[0]
-
-        sound = torch.from_numpy(channels.read(start * HOP, stop * HOP).T)
-        spectra = spectrogram(sound)[..., :BINS]
-        for writer, mask in zip(writers, masks, strict=False):
-            stem = istft((spectra * mask).numpy(), WINDOW, HOP, kept.stop * HOP)
-            writer.write(stem.T[kept.start * HOP :][: mono.frames - writer.frames])
-
-        power = (spectra.real.square() + spectra.imag.square()).sum(0)[kept]
-        decided += float((power * masks[:, kept].amax(0)).sum())
-        energy += float(power.sum())
-        top = power[:, _TOP_BINS] + 1e-30
-        top_masks = (masks[:2, kept, _TOP_BINS] * top).sum(2) / top.sum(1)
-        curves.append((top_masks.T, *_curves(heads, kept)))
+    with _cores_shared_among(min(len(spans), thread_count())):
+        for block in in_order(partial(_hear_block, network, mono, channels, frames), spans):
+            for writer, stem in zip(writers, block.stems, strict=True):
+                writer.write(stem[: mono.frames - writer.frames])
+            curves.append(block.curves)
+            decided, energy = decided + block.decided, energy + block.energy
     top_shares, f0_hz, f0_probability, voicing, onsets, strokes = (
         torch.cat(pieces).numpy() for pieces in zip(*curves, strict=True)
     )
@@ -106,6 +97,49 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
     return Hearing(
         vocals, percussion, top_shares, certainty, f0_hz, f0_probability, voicing, onsets, strokes
     )
+
+
+class _Block(NamedTuple):
+    stems: list[Floats]  # vocals and percussion, each (samples, channels)
+    curves: tuple[Tensor, ...]
+    decided: float  # the energy, weighted by each cell's largest mask
+    energy: float
+
+
+@contextmanager
+def _cores_shared_among(blocks: int) -> Iterator[None]:
+    """A block to each core is faster than every layer on all of them."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(max(threads // blocks, 1))
+    try:
+        yield
+    finally:
+        torch.set_num_threads(threads)
+
+
+@torch.inference_mode()
+def _hear_block(
+    network: ConcertNetwork, mono: Audio, channels: Audio, frames: int, span: range
+) -> _Block:
+    start, stop = max(span.start - _MARGIN_FRAMES, 0), min(span.stop + _MARGIN_FRAMES, frames)
+    kept = slice(span.start - start, span.stop - start)
+    samples = torch.from_numpy(mono.read(start * HOP, stop * HOP).T)
+    features = describe(samples / (samples.abs().max() + 1e-20))
+    with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+        heads = network(features)
+    masks = heads.masks[0]
+
+    sound = torch.from_numpy(channels.read(start * HOP, stop * HOP).T)
+    spectra = spectrogram(sound)[..., :BINS]
+    stems = [
+        istft((spectra * mask).numpy(), WINDOW, HOP, kept.stop * HOP).T[kept.start * HOP :]
+        for mask in masks[:2]
+    ]
+    power = (spectra.real.square() + spectra.imag.square()).sum(0)[kept]
+    top = power[:, _TOP_BINS] + 1e-30
+    top_masks = (masks[:2, kept, _TOP_BINS] * top).sum(2) / top.sum(1)
+    decided = float((power * masks[:, kept].amax(0)).sum())
+    return _Block(stems, (top_masks.T, *_curves(heads, kept)), decided, float(power.sum()))
 
 
 def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:

@@ -22,12 +22,13 @@ def follow_pitch(belief: Floats, voicing: Floats) -> tuple[Floats, Floats]:
     # Frames overlap, so each counts as half a witness.
     evidence = (belief + 1e-7) ** (0.5 * voicing[:, None])
     settled = evidence * np.sqrt(belief + 1e-7)
-    for frames in (range(len(belief)), reversed(range(len(belief)))):
-        expected = np.ones_like(bins)
-        for frame in frames:
-            settled[frame] *= expected
-            expected = (expected * evidence[frame]) @ moves
-            expected /= expected.sum()
+    both_ways = np.stack([evidence, evidence[::-1]], axis=1)
+    expected = np.ones_like(both_ways)
+    moves = np.column_stack([moves, np.ones_like(bins)])  # the last column gives the total
+    for seen, before, after in zip(both_ways, expected, expected[1:], strict=False):
+        moved = (seen * before) @ moves
+        np.divide(moved[:, :-1], moved[:, -1:], out=after)
+    settled *= expected[:, 0] * expected[::-1, 1]
     around = settled.argmax(axis=1).clip(2, PITCH_BINS - 3)[:, None] + np.arange(-2, 3)
     weights = np.take_along_axis(belief, around, axis=1) + 1e-12
     centres = (weights * around).sum(axis=1) / weights.sum(axis=1)

@@ -33,9 +33,12 @@ def at_full_bandwidth(low_stem: Audio, top_shares: Floats, hop_s: float, audio: 
     def share_of(sound: Audio, start: int, stop: int) -> Floats:
         near = slice(int(start / sound.rate_hz / hop_s), int(stop / sound.rate_hz / hop_s) + 2)
         shares = np.interp(
-            np.arange(start, stop), frame_times_s[near] * sound.rate_hz, top_shares[near]
+            np.arange(start, stop, 1.0), frame_times_s[near] * sound.rate_hz, top_shares[near]
         )
-        return sound.read(start, stop) * shares.astype("f")[:, None]
+        samples, gains = sound.read(start, stop), shares.astype("f")
+        for channel in samples.T:
+            channel *= gains
+        return samples
 
     def corrections() -> Iterator[Floats]:
         stream = soxr.ResampleStream(ANALYSIS_RATE_HZ, audio.rate_hz, audio.channels)

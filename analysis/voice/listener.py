@@ -5,10 +5,11 @@ It hears the separated voice beside the mixture, and so can tell a singer from w
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import torch
-from scipy import ndimage
+from scipy import fft, ndimage
 from scipy.special import expit
 from torch import Tensor
 from torch.nn import functional
@@ -16,10 +17,11 @@ from torch.nn import functional
 from analysis.arrays import Booleans, Floats
 from analysis.audio import Audio
 from analysis.dsp.framing import frames
+from analysis.dsp.stft import hann
 from analysis.errors import Skipped
 from analysis.networks.frames import FrameNetwork
 from analysis.results.pitch import Pitch
-from analysis.voice.harmonics import HOP, HOP_S, centred_spectra, mel_bands, on_frames
+from analysis.voice.harmonics import FFT_SIZE, HOP, HOP_S, mel_bands, on_frames
 
 BANDS = 96
 STRIDE = 2
@@ -49,7 +51,7 @@ class Listened:
 
 def band_powers(samples: Floats) -> Floats:
     """Samples at 16 kHz to (frames, BANDS)."""
-    spectra = centred_spectra(frames(samples, _WINDOW, HOP))
+    spectra = fft.rfft(frames(samples, _WINDOW, HOP) * hann(_WINDOW), FFT_SIZE)
     powers: Floats = (spectra.real**2 + spectra.imag**2) @ _FILTERS
     return powers
 
@@ -66,17 +68,15 @@ def describe(voice: Tensor, mixture: Tensor) -> Tensor:
 def listen(
     network: FrameNetwork, audio: Audio, vocals: Audio, pitch: Pitch | None
 ) -> Iterator[Listened]:
+    """Both tags listen, and the second reuses the network's outputs."""
     voice, mixture = vocals.mono(), audio.mono()
     total = -(-voice.frames // HOP)
     for first in range(0, total, _BLOCK_FRAMES):
         last = min(first + _BLOCK_FRAMES, total)
         start = max(first - _MARGIN_FRAMES, 0)
         stop = -(-min(last + _MARGIN_FRAMES, total) // STRIDE) * STRIDE
-        powers = (
-            band_powers(each.read(start * HOP, stop * HOP)[:, 0]) for each in (voice, mixture)
-        )
-        described = describe(*(torch.from_numpy(power)[None] for power in powers))
-        outputs = network.run(described[0].numpy()).repeat(STRIDE, axis=0)
+        run = partial(_outputs, network, voice, mixture, start, stop)
+        outputs = vocals.derived((network, start, stop), run).repeat(STRIDE, axis=0)
         voiced = on_frames(pitch, pitch.voiced, start, stop - start) if pitch else False
         kept = slice(first - start, last - start)
         is_voice = _is_voice(outputs[:, 0], voiced, snippet=audio.duration_s <= _SNIPPET_S)
@@ -89,6 +89,11 @@ def require_voice(voice_s: float, duration_s: float) -> None:
         raise Skipped("No voice was heard.")
     if voice_s < min(_LEAST_SHARE * duration_s, _ALWAYS_ENOUGH_S):
         raise Skipped("Too little voice was heard to tag the recording.")
+
+
+def _outputs(network: FrameNetwork, voice: Audio, mixture: Audio, start: int, stop: int) -> Floats:
+    powers = (band_powers(each.read(start * HOP, stop * HOP)[:, 0]) for each in (voice, mixture))
+    return network.run(describe(*(torch.from_numpy(power)[None] for power in powers))[0].numpy())
 
 
 def _is_voice(logits: Floats, voiced: Booleans | bool, *, snippet: bool) -> Booleans:

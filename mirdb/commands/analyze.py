@@ -8,6 +8,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from analysis.allocator import reuse_freed_memory
 from analysis.audio import Audio
 from analysis.choices import Choices, parse_choices
 from analysis.errors import InputError
@@ -46,6 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
             f"{_shown(arguments.out)}: cannot be made a folder: {error.strerror}. "
             "Give another --out."
         ) from error
+    reuse_freed_memory()
     failed = False
     for path in dict.fromkeys(arguments.files):
         try:

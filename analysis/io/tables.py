@@ -21,6 +21,8 @@ from analysis.results.tala import Metre
 
 Results = Mapping[str, Any]  # the result of each analysis that was done, by the analysis's name
 
+SLOPE_TABLE = "slope.csv"  # only some pitch methods measure the slope
+
 _CELLS_AT_ONCE = 1 << 16
 _SAME_STROKE_S = 0.01
 _FORMULA_START = re.compile(r"[\s\"']*[=+\-@]|[\t\r\n]")
@@ -39,7 +41,9 @@ def inert(cell: Any) -> Any:
 
 def table_names(results: Results) -> list[str]:
     """The file names of the tables that these results fill."""
-    return [name for name, analysis in TABLE_ANALYSES.items() if results.get(analysis)]
+    names = [name for name, analysis in TABLE_ANALYSES.items() if results.get(analysis)]
+    has_slope = getattr(results.get("pitch"), "slope_cents_per_s", None) is not None
+    return [name for name in names if name != SLOPE_TABLE or has_slope]
 
 
 def table_text(name: str, results: Results) -> Iterator[str]:
@@ -63,6 +67,14 @@ def _pitch(pitch: Pitch, _: Results) -> Iterator[str]:
         time_s=(pitch.times_s, ".4f"),
         f0_hz=(pitch.f0_hz, ".3f"),
         confidence=(pitch.confidence, ".3f"),
+    )
+
+
+def _slope(pitch: Pitch, _: Results) -> Iterator[str]:
+    assert pitch.slope_cents_per_s is not None
+    return _columns(
+        time_s=(pitch.times_s[pitch.voiced], ".4f"),
+        slope_cents_per_s=(pitch.slope_cents_per_s[pitch.voiced], ".1f"),
     )
 
 
@@ -126,6 +138,7 @@ def _lines(rows: Iterable[Sequence[str]]) -> str:
 
 _TABLES: dict[str, tuple[str, Callable[[Any, Results], Iterator[str]]]] = {
     "pitch.csv": ("pitch", _pitch),
+    SLOPE_TABLE: ("pitch", _slope),
     "onsets.csv": ("onsets", _onsets),
     "beats.csv": ("tala", _beats),
     "notes.csv": ("melody", _notes),

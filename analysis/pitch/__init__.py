@@ -17,6 +17,11 @@ ANALYSES = (
                 "analysis.pitch.modgd:track_pitch",
                 "Modified group delay of the source spectrum (Sebastian)",
             ),
+            Method(
+                "modgd-gct",
+                "analysis.pitch.modgd_gct:track_pitch",
+                "Pitch and its slope, from the MODGDgram's grating (Sebastian)",
+            ),
         ),
     ),
 )

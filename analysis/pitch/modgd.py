@@ -6,6 +6,8 @@ how to choose among the peaks and when a frame is voiced: here each peak is weig
 frame repeats at that period, and the smoothest strong path through them is taken.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import fft
 from scipy.ndimage import maximum_filter1d
@@ -48,9 +50,27 @@ LEAST_VOCAL_SHARE = 1e-3
 STRUCK_FADING_SHARE = 0.75
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """What speaks for each period in each frame. Lags are in samples at LAG_RATE_HZ."""
+
+    modgd: Floats  # (frames, N_FFT + 1): the source MODGDgram
+    periodicity: Floats  # (frames, the lags searched)
+    level_db: Floats
+
+    @property
+    def salience(self) -> Floats:
+        modgd = self.modgd[:, : self.periodicity.shape[1]]
+        return MODGD_WEIGHT * modgd + (1 - MODGD_WEIGHT) * self.periodicity.clip(max=1)
+
+
 def track_pitch(separation: Stems, *, low_hz: float = LOW_HZ, high_hz: float = HIGH_HZ) -> Pitch:
     """The f0 of the vocal stem."""
-    pitch = modgd_pitch(separation.vocals, low_hz=low_hz, high_hz=high_hz)
+    return of_a_voice(modgd_pitch(separation.vocals, low_hz=low_hz, high_hz=high_hz), separation)
+
+
+def of_a_voice(pitch: Pitch, separation: Stems) -> Pitch:
+    """The pitch of the vocal stem, unless what that holds is no voice."""
     if pitch.voiced_s < LEAST_VOICED_S or separation.shares()["vocals"] < LEAST_VOCAL_SHARE:
         raise Skipped("No voice was heard.")
     if _only_dies_away(separation.vocals, pitch):
@@ -58,21 +78,30 @@ def track_pitch(separation: Stems, *, low_hz: float = LOW_HZ, high_hz: float = H
     return pitch
 
 
-def modgd_pitch(voice: Audio, *, low_hz: float = LOW_HZ, high_hz: float = HIGH_HZ) -> Pitch:
-    """The f0 of a voice that sounds alone."""
+def check_range(low_hz: float, high_hz: float) -> None:
     if not SEARCH_LIMITS_HZ[0] <= low_hz <= high_hz / 1.5 <= SEARCH_LIMITS_HZ[1] / 1.5:
         raise InputError(
             f"low_hz and high_hz must lie between {SEARCH_LIMITS_HZ[0]:g} and "
             f"{SEARCH_LIMITS_HZ[1]:g} Hz, at least a fifth apart."
         )
-    blocks = [
-        _candidates(frames, low_hz, high_hz)
-        for frames in frame_blocks(voice.mono(RATE_HZ), WINDOW, HOP, per_block=256)
-    ]
-    f0_hz, strength, periodicity, level_db = map(np.concatenate, zip(*blocks, strict=True))
-    # A frame far below the loudest of the seconds around it is breath, echo or leakage.
+
+
+def faintness(level_db: Floats) -> Floats:
+    """0 to 1. A frame far below the loudest of the seconds around it is breath, echo or leakage."""
     below_db = maximum_filter1d(level_db, 601) - level_db
-    unvoiced = VOICING + np.clip((below_db - QUIET_DB) / 20, 0, 1)
+    return np.clip((below_db - QUIET_DB) / 20, 0, 1)
+
+
+def modgd_pitch(voice: Audio, *, low_hz: float = LOW_HZ, high_hz: float = HIGH_HZ) -> Pitch:
+    """The f0 of a voice that sounds alone."""
+    check_range(low_hz, high_hz)
+    heard = (
+        evidence_in(frames, low_hz)
+        for frames in frame_blocks(voice.mono(RATE_HZ), WINDOW, HOP, per_block=256)
+    )
+    blocks = [(*candidates(each, high_hz), each.level_db) for each in heard]
+    f0_hz, strength, periodicity, level_db = map(np.concatenate, zip(*blocks, strict=True))
+    unvoiced = VOICING + faintness(level_db)
     path = _best_path(np.log2(f0_hz), strength, unvoiced)
     voiced = path < CANDIDATES
     chosen = np.arange(len(path)), np.where(voiced, path, strength.argmax(axis=1))
@@ -92,10 +121,7 @@ def _only_dies_away(voice: Audio, pitch: Pitch) -> bool:
     return bool(len(fading) * pitch.hop_s >= 1 and fading.mean() >= STRUCK_FADING_SHARE)
 
 
-def _candidates(
-    frames: Floats, low_hz: float, high_hz: float
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each frame's likeliest f0s, their strengths and periodicities, and the frame's level."""
+def evidence_in(frames: Floats, low_hz: float) -> Evidence:
     window = hann(WINDOW)
     frames = (frames - frames.mean(axis=1, keepdims=True)) * window
     energy = np.square(frames).sum(axis=1, keepdims=True) + np.float32(1e-20)
@@ -103,24 +129,26 @@ def _candidates(
     longest = int(LAG_RATE_HZ / low_hz) + 2
     periodicity = _autocorrelation(magnitude**2)[:, :longest]
     periodicity /= _autocorrelation(np.abs(fft.rfft(window, N_FFT)) ** 2)[:longest]
-    salience = MODGD_WEIGHT * _source_modgd(magnitude)[:, :longest]
-    salience += (1 - MODGD_WEIGHT) * periodicity.clip(max=1)
+    return Evidence(_source_modgd(magnitude), periodicity, 10 * np.log10(energy[:, 0]))
 
+
+def candidates(evidence: Evidence, high_hz: float) -> tuple[Floats, Floats, Floats]:
+    """Each frame's likeliest f0s, with their strengths and periodicities."""
+    salience = evidence.salience
     is_peak = np.zeros(salience.shape, bool)
     is_peak[:, 1:-1] = (salience[:, 1:-1] > salience[:, :-2]) & (
         salience[:, 1:-1] >= salience[:, 2:]
     )
     is_peak[:, : int(LAG_RATE_HZ / high_hz)] = False
     # Whatever repeats at a period repeats at its multiples too, so shorter ones are favoured.
-    octaves = np.log2(np.arange(longest).clip(1) * 200 / LAG_RATE_HZ, dtype=np.float32)
+    octaves = np.log2(np.arange(salience.shape[1]).clip(1) * 200 / LAG_RATE_HZ, dtype=np.float32)
     scores = np.where(is_peak, salience - OCTAVE_COST * octaves, -1)
     peaks = np.argpartition(scores, -CANDIDATES, axis=1)[:, -CANDIDATES:]
     lags, _ = refine_peaks(salience, peaks)
     return (
         (LAG_RATE_HZ / lags.clip(1)).astype(np.float32),
         np.take_along_axis(scores, peaks, axis=1),
-        np.take_along_axis(periodicity, peaks, axis=1),
-        10 * np.log10(energy[:, 0]),
+        np.take_along_axis(evidence.periodicity, peaks, axis=1),
     )
 
 

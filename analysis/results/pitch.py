@@ -16,6 +16,7 @@ class Pitch:
     voiced: Booleans
     confidence: Floats  # 0 to 1, that the frame is voiced at that f0
     hop_s: float = 0.01
+    slope_cents_per_s: Floats | None = None  # from a method that measures it; 0 where unvoiced
 
     @property
     def times_s(self) -> Floats:
@@ -34,10 +35,14 @@ class Pitch:
         if not self.voiced.any():
             return {"voiced_s": 0.0, "confidence": 0.0}
         low, median, high = np.percentile(self.guess_hz[self.voiced], [5, 50, 95]).tolist()
-        return {
+        summary = {
             "voiced_s": round(self.voiced_s, 2),
             "median_hz": round(median, 1),
             "low_hz": round(low, 1),
             "high_hz": round(high, 1),
             "confidence": round(float(self.confidence[self.voiced].mean()), 3),
         }
+        if self.slope_cents_per_s is not None:
+            steepness = np.abs(self.slope_cents_per_s[self.voiced])
+            summary["median_slope_cents_per_s"] = round(float(np.median(steepness)), 1)
+        return summary

@@ -10,7 +10,7 @@ from analysis.io.audacity import audacity_text
 from analysis.io.jams import jams_text
 from analysis.io.layers import layers
 from analysis.io.sonic_visualiser import svl_text
-from analysis.io.tables import table_names, table_text
+from analysis.io.tables import SLOPE_TABLE, table_names, table_text
 from mirdb.catalog.models import Run, Track
 from mirdb.catalog.results import REPLACED_BY, corrections_of, effective_result, reports
 
@@ -50,6 +50,9 @@ def annotations_of(track: Track, runs: Sequence[Run]) -> list[Annotation]:
             for table in table_names({analysis: run}):
                 text = partial(_table, track, run, table)
                 tables.append(Annotation(f"{stem}.csv", "CSV", title, "text/csv", text))
+            if "median_slope_cents_per_s" in run.summary:
+                name, text = f"slope.{run.method}.csv", partial(_table, track, run, SLOPE_TABLE)
+                tables.append(Annotation(name, "CSV", f"slope by {run.method}", "text/csv", text))
             text = partial(_layer, track, run, audacity_text)
             labels.append(Annotation(f"{stem}.txt", "Audacity labels", title, "text/plain", text))
             text = partial(_layer, track, run, partial(svl_text, rate_hz=track.rate_hz))

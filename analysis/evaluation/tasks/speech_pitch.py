@@ -13,6 +13,7 @@ from analysis.audio import ANALYSIS_RATE_HZ, Audio
 from analysis.errors import AnalysisError
 from analysis.evaluation.table import BenchOptions, Table
 from analysis.pitch.modgd import modgd_pitch
+from analysis.pitch.modgd_gct import gct_pitch
 from analysis.results.pitch import Pitch
 from analysis.suite import ANALYSES, run_analysis
 from analysis.training.corpus import Corpus
@@ -48,6 +49,7 @@ def tables(options: BenchOptions) -> Iterator[Table]:
     }
     trackers["`pitch=modgd` after `separation=centre`"] = through_suite("modgd", "centre")
     trackers["`pitch=modgd` with no separation"] = lambda audio: _curve(modgd_pitch(audio))
+    trackers["`pitch=modgd-gct` with no separation"] = lambda audio: _curve(gct_pitch(audio))
     if options.peers:
         trackers |= {name: peer for name, module, peer in _PEERS if find_spec(module)}
     scores = {name: errors(spoken, tracker) for name, tracker in trackers.items()}

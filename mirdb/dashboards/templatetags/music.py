@@ -10,7 +10,8 @@ from mirdb.search.overview import NOTE_NAMES
 
 register = template.Library()
 
-UNITS = {"_hz": " Hz", "_bpm": " bpm", "_per_s": " a second", "_s": " s", "_bits": " bits"}
+UNITS = {"_cents_per_s": " cents a second"}
+UNITS |= {"_hz": " Hz", "_bpm": " bpm", "_per_s": " a second", "_s": " s", "_bits": " bits"}
 
 
 @register.filter

@@ -86,13 +86,16 @@ def agreement(standard: Floats, frames: Integers, periods: Floats, multiples: in
     """The mean autocorrelation at the multiples of each frame's period: (frames, channels)."""
     lags = np.rint(periods[:, None] * np.arange(1, multiples + 1)).astype(int)
     starts = (frames[:, None] - 1) * HOP - lags // 2
-    total = np.zeros((len(frames), len(standard)), np.float32)
-    for row, earlier, later in zip(total, starts.tolist(), (starts + lags).tolist(), strict=True):
-        for one, other in zip(earlier, later, strict=True):
-            first, second = standard[:, one : one + 2 * HOP], standard[:, other : other + 2 * HOP]
-            power = np.vecdot(first, first) * np.vecdot(second, second)
-            row += np.vecdot(first, second) / np.sqrt(power + 1)
-    return total / multiples
+    earlier, later = starts.ravel(), (starts + lags).ravel()
+    products = [
+        np.vecdot(standard[:, one : one + 2 * HOP], standard[:, other : other + 2 * HOP])
+        for one, other in zip(earlier.tolist(), later.tolist(), strict=True)
+    ]
+    coefficients = products / np.sqrt(
+        np.prod(_energies(standard, np.stack([earlier, later])), 0) + 1
+    )
+    mean: Floats = coefficients.reshape(len(frames), multiples, -1).mean(axis=1)
+    return mean
 
 
 def cross_channel_correlation(standard: Floats) -> Floats:
@@ -102,3 +105,13 @@ def cross_channel_correlation(standard: Floats) -> Floats:
         power[:, :-1] * power[:, 1:] + 1e-6
     )
     return np.column_stack([alike, alike[:, -1]])
+
+
+def _energies(standard: Floats, starts: Integers) -> Floats:
+    """(..., channels): of the frame from each start, which is rounded to a tenth of a hop."""
+    step = HOP // 10
+    pieces = np.square(standard).reshape(len(standard), -1, step) @ np.ones(step, np.float32)
+    running = np.pad(pieces.T.cumsum(axis=0), ((1, 0), (0, 0)))
+    first = (starts + step // 2) // step
+    energies: Floats = running[first + 2 * HOP // step] - running[first]
+    return energies

@@ -32,8 +32,11 @@ def filterbank(channels: int, low_hz: float, high_hz: float) -> Filterbank:
 
 def nerve_response(outputs: Floats) -> Floats:
     """The filters' outputs, half-wave rectified and compressed by a cube root."""
-    response = np.cbrt(outputs)
-    np.maximum(response, 0, out=response)
+    # By way of the logarithm, which numpy vectorises on more processors than it does cbrt.
+    response = np.maximum(outputs, np.float32(1e-30))
+    np.log(response, out=response)
+    response *= np.float32(1 / 3)
+    np.exp(response, out=response)
     return response
 
 

@@ -11,10 +11,10 @@ from analysis.suite import ANALYSES, run_analysis
 
 
 def results_by_method(
-    analysis: str, samples: Floats, only: Container[str] | None = None
+    analysis: str, samples: Floats | Audio, only: Container[str] | None = None
 ) -> dict[str, Any]:
     """Each method's result, after the default of all that it needs; None where it skipped."""
-    audio = Audio.from_array(samples, ANALYSIS_RATE_HZ)
+    audio = samples if isinstance(samples, Audio) else Audio.from_array(samples, ANALYSIS_RATE_HZ)
     earlier = outcomes_of(audio, ANALYSES[analysis].needs)
     results = {}
     for method in ANALYSES[analysis].methods:

@@ -54,7 +54,7 @@ def speech_in_noise(corpus: Corpus, split: Split, snr_db: float, every: int = 1)
         kept = [start for start in starts if row["source"] != "fda" and next(numbers) % every == 0]
         speech = corpus.samples("speech", row["path"]) if kept else np.zeros(0)
         for start in kept:
-            noise = _looped(rng, pick(rng, noises[next(categories)]), _SEGMENT)
+            noise = looped(rng, pick(rng, noises[next(categories)]), _SEGMENT)
             mixture = _mixed(fitted(speech[start:], _SEGMENT), noise, snr_db)
             yield Case(mixture, row["gender"], row["group"])
 
@@ -106,7 +106,7 @@ def vowel_tracks(
     for samples, first in vowel_clips(rng, sounds):
         if backing_db is not None:
             backing = corpus.samples("singing", pick(rng, rows)["paths"].split(";")[1])
-            samples = _mixed(samples, _looped(rng, backing, len(samples)), -backing_db)
+            samples = _mixed(samples, looped(rng, backing, len(samples)), -backing_db)
         yield Case(samples, "nasal" if first.nasal else "oral", first.voice)
 
 
@@ -115,7 +115,7 @@ def _mixed(voice: Floats, other: Floats, ratio_db: float) -> Floats:
     return voice + np.float32(gain) * other
 
 
-def _looped(rng: Generator, samples: Floats, length: int) -> Floats:
+def looped(rng: Generator, samples: Floats, length: int) -> Floats:
     """From a random offset, drawn again if it falls on a lull."""
     while True:
         excerpt = samples.take(rng.integers(len(samples)) + np.arange(length), mode="wrap")

@@ -75,7 +75,7 @@ def altered(recording: Recording, random: np.random.Generator) -> Recording:
         recording = _noisier(recording, random)
     if random.random() < 0.15:
         recording = _excerpt(recording, random)
-    if random.random() < 0.25 and 6 < recording.frame_rate_hz < 70:
+    if random.random() < 0.4 and 6 < recording.frame_rate_hz < 70:
         recording = _upsampled_and_normalised(recording, random)
     return replace(recording, dff=recording.dff * np.float32(np.exp(random.normal(0, 0.25))))
 
@@ -85,7 +85,7 @@ def simulated(random: np.random.Generator, *, silent: bool) -> Recording:
     rate_hz = float(np.clip(np.exp(random.normal(np.log(22), 0.8)), SLOWEST_RATE_HZ, 180))
     duration_s, fine_hz = random.uniform(20, 150), 8 * rate_hz
     bursts = 0 if silent else random.poisson(duration_s * np.exp(random.uniform(-3, 0.7)))
-    sizes = random.geometric(random.uniform(0.5, 1), bursts)
+    sizes = random.geometric(min(random.uniform(0.5, 1.4), 1), bursts)
     spikes_s = np.repeat(random.uniform(0, duration_s, bursts), sizes)
     spikes_s += random.exponential(0.04, len(spikes_s))
     steps = int(duration_s * fine_hz)

@@ -9,8 +9,8 @@ from torch.nn import functional
 
 from analysis.arrays import Booleans, Floats
 from analysis.errors import Skipped
-from analysis.networks.concert_pass import has_fast_bfloat16
 from analysis.networks.frames import FrameNetwork, FrameSettings
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.training.corpus import Corpus
 from analysis.training.loop import Losses, fit
 from analysis.training.options import TrainingOptions
@@ -24,11 +24,11 @@ from analysis.voice.gender_network import voice_segments
 from analysis.voice.listener import BANDS, STRIDE, listen
 from analysis.voice.stage import Stage
 
-MINUTES = 2.5
-_DRY_CLIPS, _BACKINGS, _SEPARATED_CLIPS = 7000, 800, 700
-_MIXED_PER_BATCH, _SEPARATED_PER_BATCH = 26, 6
+MINUTES = 12
+_DRY_CLIPS, _BACKINGS, _SEPARATED_CLIPS = 20_000, 3000, 4000
+_MIXED_PER_BATCH, _SEPARATED_PER_BATCH = 48, 12
 _FEATURES = 32
-_SETTINGS = FrameSettings(2 * BANDS, 160, 1 + _FEATURES, reaches=(1, 3, 6), stride=STRIDE)
+_SETTINGS = FrameSettings(2 * BANDS, 176, 1 + _FEATURES, reaches=(1, 2, 4, 8), stride=STRIDE)
 
 _Valid = dict[str, list[tuple[cases.Case, Separated]]]
 
@@ -62,7 +62,7 @@ class _Learner(nn.Module):
     def losses(self, batch: Batch) -> Losses:
         with torch.autocast("cpu", enabled=has_fast_bfloat16()):
             outputs = self.network(batch.described)
-        weights, means = _pool(outputs, batch)
+        means = _pool(outputs, batch)
         labelled, heard = ~batch.female.isnan(), ~batch.voiced.isnan()
         target = 0.01 + 0.98 * batch.female[labelled, None]
         steps = self.female(outputs[labelled, :, 1:])[..., 0]
@@ -71,7 +71,8 @@ class _Learner(nn.Module):
         return {
             "voice": 1.5 * error(outputs[..., 0][heard], batch.voiced[heard]),
             "gender": error(self.female(means[labelled]), target),
-            "steps": 0.5 * error(steps, target.expand_as(steps), 2 * weights[labelled]),
+            "steps": 0.3
+            * error(steps, target.expand_as(steps), 2 * batch.voiced[labelled].nan_to_num(0.5)),
             "person": 0.1
             * functional.cross_entropy(12 * likeness, batch.person, ignore_index=NOBODY),
         }
@@ -93,7 +94,7 @@ def train(options: TrainingOptions) -> None:
         learning_rate=0.005,
     )
     network = learner.network
-    stage = _standardise(network, learner.stage(), material.batch([options.seed], scale=30))
+    stage = _standardise(network, learner.stage(), material.batch([options.seed], scale=15))
     valid = cached(options.checkpoints, "gender-valid", _valid)
     heard = [_features(network, each) for each in valid.values()]
     stage = calibrated(
@@ -126,9 +127,9 @@ def _material(options: TrainingOptions) -> _Material:
 def _valid() -> _Valid:
     corpus = Corpus.find()
     conditions = {
-        "karaoke": cases.karaoke(corpus, "valid", every=5),
-        "speech at -5 dB": cases.speech_in_noise(corpus, "valid", -5, every=6),
-        "concerts": cases.concerts(corpus, "valid", longest_s=12),
+        "karaoke": cases.karaoke(corpus, "valid", every=2),
+        "speech at -5 dB": cases.speech_in_noise(corpus, "valid", -5, every=2),
+        "concerts": cases.concerts(corpus, "valid", longest_s=25),
     }
     return {
         name: [(case, separated(case.samples)) for case in each]
@@ -136,15 +137,16 @@ def _valid() -> _Valid:
     }
 
 
-def _pool(outputs: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    weights = batch.voiced.nan_to_num(0.5)
-    return weights, (weights[..., None] * outputs[..., 1:]).sum(1) / (weights.sum(1, True) + 1)
+def _pool(outputs: Tensor, batch: Batch) -> Tensor:
+    """What wrongly passes for a voice is pooled too, as in use, and so learns to be neutral."""
+    weights = (batch.voiced.nan_to_num(0.5) + outputs[..., 0].detach().sigmoid()) / 2
+    return (weights[..., None] * outputs[..., 1:]).sum(1) / (weights.sum(1, True) + 1)
 
 
 @torch.no_grad()
 def _standardise(network: FrameNetwork, stage: Stage, batch: Batch) -> Stage:
     """Centre the features and even out their spreads, so that a cosine compares voices well."""
-    means = _pool(network(batch.described), batch)[1][~batch.female.isnan()].double().numpy()
+    means = _pool(network(batch.described), batch)[~batch.female.isnan()].double().numpy()
     variances, axes = np.linalg.eigh(np.cov(means.T))
     scaling = axes / (variances + 0.3 * variances.mean()) ** 0.5
     centre = means.mean(axis=0)

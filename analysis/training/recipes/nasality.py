@@ -30,13 +30,14 @@ from analysis.voice.harmonics import HOP_S
 from analysis.voice.nasality_network import hear
 from analysis.voice.stage import Stage, pooled
 
-MINUTES = 3
-_LABELLED, _UNLABELLED, _SEPARATED = 260, 1100, 500
-_PER_BATCH = (8, 3, 5)  # clean, in a room, separated
+MINUTES = 11
+_LABELLED, _UNLABELLED, _SEPARATED = 320, 1900, 640
+_PER_BATCH = (7, 2, 3)  # clean, in a room, separated
 # Its outputs are the teachers' targets, and last its own verdict on the labelled frames.
 _SETTINGS = FrameSettings(INPUTS, 192, TARGETS + 1, reaches=(1, 1))
 _COMPONENTS = 14  # of the teachers' features, kept for refitting
-_OWN_SAY = 0.5
+_OWN_SAY = 0.25  # its own verdict knows only three singers
+_VALID_VOICES = 9
 
 _Valid = dict[str, list[tuple[cases.Case, Separated]]]
 
@@ -67,8 +68,8 @@ def train(options: TrainingOptions) -> None:
         )
         return {
             "features": 2 * errors[..., 1:].mean(),
-            "verdict": errors[..., 0].mean(),
-            "labels": 2 * labels / known.numel(),
+            "verdict": 2 * errors[..., 0].mean(),
+            "labels": labels / known.numel(),
         }
 
     fit(
@@ -149,7 +150,7 @@ def _calibrate_and_save(network: NasalityNetwork, stage: Stage, options: Trainin
         auc = roc_auc_score(truths[first:], stage.logit(_tracks(clips[first:])))
         print(f"valid, {name}: AUC {auc:.3f} of {len(clips) - first} clips heard in {len(heard)}")
     nasal: Booleans = np.array(truths)
-    stage = calibrated(stage, _tracks(clips), nasal)
+    stage = calibrated(stage, _tracks(clips), nasal, independent=_VALID_VOICES)
     frames = np.repeat(nasal, [len(clip) for clip in clips])
     by_frame = calibrated(stage, np.concatenate(clips), frames, bias_sd=0.01)
     slope = float(np.linalg.norm(by_frame.weights) / np.linalg.norm(stage.weights))

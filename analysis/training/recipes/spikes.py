@@ -1,28 +1,25 @@
 """The default spike network, on the calcium corpus and altered copies of it."""
 
-import logging
-import time
-
 import numpy as np
 import torch
 from torch import Tensor
 
 from analysis.arrays import Floats
+from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.spikes import SpikeNetwork
 from analysis.networks.weights import write_weights
 from analysis.spikes.features import features
 from analysis.spikes.grid import counted
 from analysis.training.calcium import Recording, altered, even_shares, recordings, simulated
 from analysis.training.corpus import Corpus
+from analysis.training.loop import Losses, fit
 from analysis.training.options import TrainingOptions
 from analysis.training.spike_batches import Batch, Example, correlation, crops
 
-logger = logging.getLogger(__name__)
-
-MINUTES = 4.2
-COPIES = 3500
-UNALTERED_SHARE = 0.35
-SYNTHETIC_SHARE = 0.07  # half of it silent
+MINUTES = 10
+COPIES = 9000
+UNALTERED_SHARE = 0.22
+SYNTHETIC_SHARE = 0.1  # a third of it silent
 BATCH = 20
 CROP_BINS = 2560
 PROFILE_JITTER = 0.15  # or the profile would name the recording, and the network recite it
@@ -32,10 +29,31 @@ def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
     random = np.random.default_rng(options.seed)
     minutes = options.minutes or MINUTES
-    pool = recordings(Corpus.find(), "train")
-    examples = draw_examples(pool, round(COPIES * min(minutes, 1)), random)
-    network = SpikeNetwork()
-    fit(network, examples, 60 * minutes, random)
+    corpus = Corpus.find()
+    examples = draw_examples(recordings(corpus, "train"), round(COPIES * min(minutes, 1)), random)
+    valid = crops([_example(each) for each in recordings(corpus, "valid")], 400, CROP_BINS, random)
+    network = SpikeNetwork(fast=32, slow=48)
+
+    def losses_at(step: int) -> Losses:
+        batch = crops(examples, BATCH, CROP_BINS, np.random.default_rng([options.seed, step]))
+        profile = batch.profile + PROFILE_JITTER * torch.randn_like(batch.profile)
+        with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+            expected = network(batch.curves, profile, batch.inside)
+        return losses_of(expected, batch)
+
+    def validate() -> dict[str, float]:
+        losses = losses_of(network(valid.curves, valid.profile, valid.inside), valid)
+        return {name: loss.item() for name, loss in losses.items()}
+
+    fit(
+        network,
+        losses_at,
+        validate,
+        checkpoint=options.checkpoints / "spikes.pt",
+        minutes=minutes,
+        learning_rate=0.004,
+        weight_decay=0.1,
+    )
     arrays = {name: weight.half().numpy() for name, weight in network.state_dict().items()}
     write_weights(options.out, arrays | familiar_profiles(examples), network.settings)
 
@@ -59,50 +77,24 @@ def draw_examples(pool: list[Recording], count: int, random: np.random.Generator
         plain = random.random() < UNALTERED_SHARE
         recording = pool[index] if plain else altered(pool[index], random)
         if random.random() < SYNTHETIC_SHARE:
-            recording = simulated(random, silent=random.random() < 0.5)
-        scale_known = plain or random.random() > 0.15
-        shown = features(recording.dff, recording.frame_rate_hz, scale_known=scale_known)
-        counts = counted(recording.spikes_s, len(shown.curves)).astype(np.uint8)
-        examples.append(Example(shown.curves.astype(np.float16), shown.profile, counts))
+            recording = simulated(random, silent=random.random() < 1 / 3)
+        examples.append(_example(recording, scale_known=plain or random.random() > 0.15))
     return examples
 
 
-def loss(expected: Tensor, batch: Batch) -> Tensor:
+def losses_of(expected: Tensor, batch: Batch) -> Losses:
     """The score itself, with a Poisson term and a count term that fix the scale it leaves free."""
     counts, inside = batch.counts, batch.inside
     surprise = (expected - counts * torch.log(expected + 1e-5)) * inside
-    poisson = surprise.sum(1) / (batch.usual + 8)
     miscount = torch.log(((expected * inside).sum(1) + 2) / (counts.sum(1) + 2)).abs()
-    score = batch.weight * correlation(expected, counts, inside)
-    return (0.08 * poisson + 0.08 * miscount - score).mean()
-
-
-def fit(
-    network: SpikeNetwork, examples: list[Example], seconds: float, random: np.random.Generator
-) -> None:
-    matrices = {
-        name: weight
-        for name, weight in network.named_parameters()
-        if weight.ndim == 2 and name.split(".")[-2] in ("enter", "spread", "mix", "down", "up")
+    return {
+        "correlation": -(batch.weight * correlation(expected, counts, inside)).mean(),
+        "poisson": 0.08 * (surprise.sum(1) / (batch.usual + 8)).mean(),
+        "count": 0.08 * miscount.mean(),
     }
-    others = [weight for name, weight in network.named_parameters() if name not in matrices]
-    optimizers = (
-        torch.optim.Muon(matrices.values(), weight_decay=0.1, adjust_lr_fn="match_rms_adamw"),
-        torch.optim.AdamW(others, weight_decay=0),
-    )
-    began, step = time.process_time(), 0
-    while (progress := (time.process_time() - began) / seconds) < 1:
-        step += 1
-        batch = crops(examples, BATCH, CROP_BINS, random)
-        profile = batch.profile + PROFILE_JITTER * torch.randn_like(batch.profile)
-        with torch.autocast("cpu"):
-            expected = network(batch.curves, profile, batch.inside)
-        network.zero_grad()
-        error = loss(expected, batch)
-        error.backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        for optimizer in optimizers:
-            optimizer.param_groups[0]["lr"] = 0.004 * min(step / 50, 1 - progress)
-            optimizer.step()
-        if step % 200 == 0:
-            logger.info("step %d, %.0f %% done, loss %.3f", step, 100 * progress, error.item())
+
+
+def _example(recording: Recording, *, scale_known: bool = True) -> Example:
+    shown = features(recording.dff, recording.frame_rate_hz, scale_known=scale_known)
+    counts = counted(recording.spikes_s, len(shown.curves)).astype(np.uint8)
+    return Example(shown.curves.astype(np.float16), shown.profile, counts)

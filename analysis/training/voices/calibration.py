@@ -16,16 +16,17 @@ def calibrated(
     *,
     weights: Floats | None = None,
     bias_sd: float = 0.5,
+    independent: int = 50,
 ) -> Stage:
     """Platt scaling, with the two classes counting equally.
 
     Valid has few voices, so its clips are far from independent: the targets are softened as if
-    there were 50 of each class, and the threshold may move by about `bias_sd` only.
+    there were `independent` of each class, and the threshold may move by about `bias_sd` only.
     """
     logits = stage.logit(features)
     weights = np.ones(len(truth)) if weights is None else weights
-    weights = 50 * weights / np.bincount(truth, weights)[truth.astype(int)]
-    targets = np.where(truth, 51 / 52, 1 / 52)
+    weights = independent * weights / np.bincount(truth, weights)[truth.astype(int)]
+    targets = np.where(truth, independent + 1, 1) / (independent + 2)
 
     def loss(line: Floats) -> float:
         scaled = line[0] * logits + line[1]

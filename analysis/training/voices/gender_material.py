@@ -4,6 +4,7 @@ Separating costs ten times as much as learning. So part of each batch went throu
 separator, and the rest is mixed afresh as band powers and passed through a noisy ideal mask.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,7 @@ from analysis.training.voices.surroundings import (
     accompaniment,
     impostor,
     perhaps_in_room,
-    separated,
+    vocals_of,
 )
 from analysis.voice.harmonics import HOP
 from analysis.voice.listener import BANDS, STRIDE, band_powers, describe
@@ -65,7 +66,7 @@ class Sources:
     def dry(self, rng: Generator, count: int) -> Clips:
         """Voices and impostors, alone."""
         sources = (self._draw(rng) for _ in range(count))
-        return _clips([([source.samples], source) for source in sources])
+        return _clips(([source.samples], source) for source in sources)
 
     def backings(self, rng: Generator, count: int) -> Floats:
         sounds = (
@@ -83,8 +84,9 @@ class Sources:
                 rng, self.parts, tune, noise_share=0.85 if source.spoken else 0.12
             )
             level_db = rng.uniform(-4, 8) if source.spoken else rng.uniform(-14, 3)
-            result = separated(source.samples + effects.at_level(around, level_db))
-            clips.append(([result.vocals, result.mixture], source))
+            level_db = rng.uniform(-50, -20) if rng.random() < 0.12 else level_db
+            mixture = source.samples + effects.at_level(around, level_db)
+            clips.append(([vocals_of(mixture), mixture], source))
         return _clips(clips)
 
     def _tune(self, rng: Generator) -> Floats:
@@ -93,13 +95,13 @@ class Sources:
 
     def _draw(self, rng: Generator) -> _Source:
         kind = rng.random()
-        if kind < 0.16:
+        if kind < 0.17:
             samples = perhaps_in_room(rng, impostor(rng, self.parts, self._tune(rng)), 0.4)
             return _Source(effects.at_level(samples, 0), np.zeros(LENGTH // LABEL_HOP))
-        if kind < 0.21:  # more kinds of voice, of unknown gender: held vowels, hums, other tongues
+        if kind < 0.25:  # more kinds of voice, of unknown gender: held vowels, hums, other tongues
             own = effects.pick(rng, list(by_voice(self.sounds).values()))
             own = own if rng.random() < 0.5 else [each for each in self.sounds if each.sung]
-            draw = labelled_chain(rng, own) if kind < 0.19 else unlabelled_chain(rng, self.parts)
+            draw = labelled_chain(rng, own) if kind < 0.23 else unlabelled_chain(rng, self.parts)
             return _Source(draw[0], label_pitch(draw[0]))
         turn = draw_turn(rng, self.people, LENGTH)
         samples = perhaps_in_room(rng, turn.voice.samples, 0.15 if turn.spoken else 0.45)
@@ -129,14 +131,17 @@ def draw_batch(
     return Batch(described, labels("voiced"), labels("female"), labels("person"))
 
 
-def _clips(clips: list[tuple[list[Floats], _Source]]) -> Clips:
-    step = STRIDE * HOP // LABEL_HOP
-    return Clips(
-        np.array([[_log_powers(sound) for sound in sounds] for sounds, _ in clips]),
-        np.array([np.sign(source.f0_hz[1::step]) for _, source in clips], np.float32),
-        np.array([source.female for _, source in clips], np.float32),
-        np.array([source.person for _, source in clips]),
+def _clips(clips: Iterable[tuple[list[Floats], _Source]]) -> Clips:
+    rows = (
+        (
+            np.array([_log_powers(sound) for sound in sounds]),
+            np.sign(source.f0_hz[1 :: STRIDE * HOP // LABEL_HOP]).astype(np.float32),
+            np.float32(source.female),
+            source.person,
+        )
+        for sounds, source in clips
     )
+    return Clips(*map(np.array, zip(*rows, strict=True)))
 
 
 def _log_powers(samples: Floats) -> Floats:
@@ -159,7 +164,7 @@ def _through_noisy_mask(source: Tensor, backing: Tensor) -> Tensor:
     def uniform(low: float, high: float) -> Tensor:
         return torch.empty(count, 1, 1).uniform_(low, high)
 
-    level_db = torch.where(uniform(0, 1) < 0.25, uniform(-55, -15), uniform(-15, 6))
+    level_db = torch.where(uniform(0, 1) < 0.25, uniform(-55, -15), uniform(-15, 8))
     backing = backing.roll(int(torch.randint(_FRAMES, ())), 1) * 10 ** (level_db / 10)
     backing = backing * _smooth_noise(count, 1, 6).exp()
     interference = torch.empty_like(source).uniform_(-0.9, 0.9) * (source * backing).sqrt()

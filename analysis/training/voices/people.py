@@ -17,7 +17,7 @@ NOBODY = -1
 # SSVD names nobody. Its men read the score an octave down, so its clear cases are model-labelled.
 _SSVD_MEN_BELOW_HZ, _SSVD_WOMEN_ABOVE_HZ = 225, 295
 # The pitch of a sung phrase, keyed by `female`. They overlap widely, so pitch cannot decide.
-_SUNG_HZ, _SUNG_SPREAD_SEMITONES = {False: 215, True: 300}, 5.0
+_SUNG_HZ, _SUNG_SPREAD_SEMITONES = {False: 240, True: 285}, 5.0
 _FEMALE_FORMANTS = 1.17  # times a man's
 
 

@@ -3,11 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+import torch
 from numpy.random import Generator
 
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio
+from analysis.dsp.stft import istft
 from analysis.errors import Skipped
+from analysis.networks.concert import FRAME_MULTIPLE
+from analysis.networks.concert_features import BINS, HOP, WINDOW, describe, spectrogram
+from analysis.networks.concert_pass import load_network
+from analysis.networks.precision import has_fast_bfloat16
+from analysis.networks.weights import shipped
 from analysis.pitch.network import track_pitch
 from analysis.results.pitch import Pitch
 from analysis.separation.network import separate
@@ -15,6 +22,7 @@ from analysis.training.concerts import accompanists, drummers, effects
 from analysis.training.concerts.effects import at_level, pick, stretch_of
 from analysis.training.concerts.parts import Parts
 from analysis.training.concerts.pitch_labels import LABEL_HOP
+from analysis.training.voices.disturbances import disturbance
 
 
 @dataclass(frozen=True)
@@ -40,12 +48,24 @@ def separated(mixture: Floats) -> Separated:
     return Separated(mixture, separate(audio).vocals.read()[:, 0], pitch)
 
 
+@torch.inference_mode()
+def vocals_of(mixture: Floats) -> Floats:
+    """The vocals of `separated`, at less cost for a short clip."""
+    samples = torch.from_numpy(np.pad(mixture, (0, -len(mixture) % (FRAME_MULTIPLE * HOP))))[None]
+    with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+        mask = load_network(shipped("concert"))(describe(samples)).masks[0, 0]
+    return istft((spectrogram(samples)[0, :, :BINS] * mask).numpy(), WINDOW, HOP, len(mixture))
+
+
 def accompaniment(rng: Generator, parts: Parts, sung_hz: Floats, *, noise_share: float) -> Floats:
     """Noise, a pop backing or a concert's other players, at unit level."""
     length = len(sung_hz) * LABEL_HOP
     if rng.random() < noise_share:
         layers = [
-            stretch_of(rng, pick(rng, parts.noises), length, 7) for _ in range(rng.integers(1, 3))
+            disturbance(rng, parts, length)
+            if rng.random() < 0.4
+            else stretch_of(rng, pick(rng, parts.noises), length, 7)
+            for _ in range(rng.choice([1, 1, 2]))
         ]
     elif rng.random() < 0.5:
         layers = [stretch_of(rng, pick(rng, parts.backings), length, 4)]
@@ -63,8 +83,10 @@ def impostor(rng: Generator, parts: Parts, sung_hz: Floats) -> Floats:
     kind = rng.random()
     if kind < 0.45:
         samples = accompanists.shadow(rng, parts, sung_hz)
-    elif kind < 0.55:
+    elif kind < 0.48:
         samples = _drum(rng, parts, length)
+    elif kind < 0.53:
+        samples = disturbance(rng, parts, length)
     else:
         clips = (
             parts.melodies

@@ -10,6 +10,7 @@ from torch.nn import functional
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
+from analysis.networks.precision import has_fast_bfloat16
 
 HOP = 320
 _WHISPER_FRAMES = 10  # the labelled sounds last 0.2 s at most, so it is shown no more at once
@@ -23,19 +24,20 @@ class Teachers:
         except ImportError as error:
             raise InputError('The teachers need transformers: pip install ".[teachers]"') from error
 
+        self._dtype = torch.bfloat16 if has_fast_bfloat16() else torch.float32
         wav2vec = Wav2Vec2Model.from_pretrained("facebook/wav2vec2-base-960h")
         first, *later = wav2vec.requires_grad_(False).feature_extractor.conv_layers
         # The first layer is normalised over each clip. Fixing its gains once makes a frame's
         # features depend on that frame alone, as a student's must.
         filters = first.conv.weight[:, 0].T
         spread = (torch.from_numpy(typical).unfold(0, 10, 5) @ filters).std(0)
-        self._filters = (filters * first.layer_norm.weight / spread).bfloat16()
-        self._offsets = first.layer_norm.bias.bfloat16()
+        self._filters = (filters * first.layer_norm.weight / spread).to(self._dtype)
+        self._offsets = first.layer_norm.bias.to(self._dtype)
         self._matrices = [
-            layer.conv.weight.permute(2, 1, 0).flatten(0, 1).bfloat16() for layer in later
+            layer.conv.weight.permute(2, 1, 0).flatten(0, 1).to(self._dtype) for layer in later
         ]
         whisper = WhisperModel.from_pretrained("openai/whisper-tiny")
-        self._whisper = whisper.encoder.eval().requires_grad_(False).bfloat16()
+        self._whisper = whisper.encoder.eval().requires_grad_(False).to(self._dtype)
         self._mel = torch.tensor(WhisperFeatureExtractor().mel_filters).float().T
 
     def features(self, samples: Floats) -> Floats:
@@ -46,7 +48,7 @@ class Teachers:
 
     def _wav2vec_features(self, sound: Tensor) -> Tensor:
         """The convolutional encoder's output, as matrix products, which are twice as quick."""
-        taps = functional.pad(sound, (200, 0)).unfold(0, 10, 5).bfloat16()
+        taps = functional.pad(sound, (200, 0)).unfold(0, 10, 5).to(self._dtype)
         hidden = functional.gelu(torch.addmm(self._offsets, taps, self._filters))
         for matrix in self._matrices:
             count = (len(hidden) - len(matrix) // 512) // 2 + 1
@@ -62,7 +64,7 @@ class Teachers:
         mel = (torch.maximum(mel, mel.max() - 8) + 4) / 4
         encoder = self._whisper
         hidden = functional.gelu(
-            encoder.conv2(functional.gelu(encoder.conv1(mel[None].bfloat16())))
+            encoder.conv2(functional.gelu(encoder.conv1(mel[None].to(self._dtype))))
         )
         pieces = hidden[0].T.unflatten(0, (-1, _WHISPER_FRAMES))
         placed = pieces + encoder.embed_positions.weight[:_WHISPER_FRAMES]

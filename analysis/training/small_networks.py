@@ -26,7 +26,7 @@ def fit(network: nn.Module, batch_loss: Callable[[], Tensor], *, minutes: float)
 
 def save(network: nn.Module, path: Path, settings: Mapping[str, Any]) -> None:
     arrays = {
-        name: (tensor.half() if name.endswith("weight") else tensor).numpy()
+        name: (tensor.half() if name.endswith("weight") else tensor).cpu().numpy()
         for name, tensor in network.state_dict().items()
     }
     write_weights(path, arrays, settings)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -12,7 +11,7 @@ from analysis.networks.concert import ConcertNetwork, ConcertSettings
 from analysis.networks.concert_features import describe
 from analysis.networks.concert_pass import load_network
 from analysis.networks.precision import has_fast_bfloat16
-from analysis.networks.weights import shipped, write_weights
+from analysis.networks.weights import shipped
 from analysis.training.concerts.cache import cached_parts
 from analysis.training.concerts.mixer import Scene, mix_scene
 from analysis.training.concerts.objective import losses_of, targets_of
@@ -21,6 +20,7 @@ from analysis.training.concerts.validation import Validation
 from analysis.training.corpus import corpus_root
 from analysis.training.loop import Losses, best_device, fit
 from analysis.training.options import TrainingOptions
+from analysis.training.small_networks import save
 
 MINUTES = 92
 FINE_TUNING_MINUTES = 20
@@ -54,15 +54,7 @@ def train(options: TrainingOptions) -> None:
         minutes=options.minutes or (FINE_TUNING_MINUTES if options.data else MINUTES),
         learning_rate=0.0005 if options.data else 0.0015 if options.start else 0.004,
     )
-    save_network(network, options.out)
-
-
-def save_network(network: ConcertNetwork, path: Path) -> None:
-    arrays = {
-        name: (tensor.half() if tensor.ndim > 1 else tensor).cpu().numpy()
-        for name, tensor in network.state_dict().items()
-    }
-    write_weights(path, arrays, asdict(network.settings))
+    save(network, options.out, asdict(network.settings))
 
 
 def _material(

@@ -72,25 +72,6 @@ def stored_files() -> Iterator[Listed]:
         yield from listed(folder)
 
 
-def sha256_in(name: str) -> str:
-    """Of the original that a stored file is, or was made from."""
-    return name.split("/")[2][:64]
-
-
-def stored_of(sha256: str) -> list[str]:
-    """The files in one original's folders, whether or not a row names them."""
-    shelf = sha256[:2]
-    found = (*listed(f"originals/{shelf}", sha256), *listed(f"results/{shelf}/{sha256}"))
-    return [file.name for file in found]
-
-
-def unnamed(names: Iterable[str], sha256: str) -> list[str]:
-    """Those of one original's files that no row names."""
-    owners = Recording.objects.filter(sha256=sha256).values_list("pk", flat=True)
-    named = {each.file.name for pk in owners for each in named_files(pk)}
-    return [name for name in names if name not in named]
-
-
 def orphans(older_than: timedelta) -> Iterator[Listed]:
     """A file is written before its row, so a young one may be about to be named."""
     latest = timezone.now() - older_than

@@ -78,11 +78,11 @@ class Bucket(S3Storage):
     def url(self, name: str, *arguments: Any, **options: Any) -> str:
         raise NotImplementedError("Only mirdb serves its files, since it knows who may have them.")
 
-    def listed(self, folder: str, start: str) -> Iterator[Listed]:
+    def listed(self, folder: str) -> Iterator[Listed]:
         root = f"{self.location}/" if self.location else ""
         with self._as_os_error(folder):
             pages = self.connection.meta.client.get_paginator("list_objects_v2")
-            for page in pages.paginate(Bucket=self.bucket_name, Prefix=f"{root}{folder}/{start}"):
+            for page in pages.paginate(Bucket=self.bucket_name, Prefix=f"{root}{folder}/"):
                 for each in page.get("Contents", ()):
                     if not each["Key"].endswith("/"):  # which some tools make, to show a folder
                         name = each["Key"].removeprefix(root)

@@ -50,19 +50,19 @@ def is_on_disk() -> bool:
     return isinstance(default_storage, FileSystemStorage)
 
 
-def listed(folder: str, start: str = "") -> Iterator[Listed]:
-    """Every file under a folder whose path from there starts so. Files may come and go."""
+def listed(folder: str) -> Iterator[Listed]:
+    """Every file under a folder. Files may come and go meanwhile."""
     if all_at_once := getattr(default_storage, "listed", None):
-        yield from all_at_once(folder, start)
+        yield from all_at_once(folder)
         return
     try:
         folders, names = default_storage.listdir(folder)
     except FileNotFoundError:
         return
-    for name in sorted(f"{folder}/{each}" for each in names if each.startswith(start)):
+    for name in sorted(f"{folder}/{each}" for each in names):
         with suppress(FileNotFoundError):
             yield Listed(name, default_storage.size(name), default_storage.get_modified_time(name))
-    for inner in sorted(each for each in folders if each.startswith(start)):
+    for inner in sorted(folders):
         yield from listed(f"{folder}/{inner}")
 
 

@@ -3,12 +3,15 @@
 from django.urls import include, path
 
 from mirdb.dashboards.collections import collections_page, dashboard_page
+from mirdb.dashboards.inside import group_delay_page, scene_page
 from mirdb.dashboards.search import search_page
 from mirdb.dashboards.track import track_page
 
 urlpatterns = [
     path("", search_page, name="search"),
     path("tracks/<int:pk>/", track_page, name="track"),
+    path("tracks/<int:pk>/group-delay/", group_delay_page, name="group-delay"),
+    path("tracks/<int:pk>/scene/", scene_page, name="scene"),
     path("collections/", collections_page, name="collections"),
     path("collections/<int:pk>/", dashboard_page, name="collection"),
     path("overview/", dashboard_page, name="overview"),

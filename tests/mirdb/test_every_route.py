@@ -8,11 +8,13 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from drf_spectacular.generators import SchemaGenerator
 
+from analysis.casa import soft
 from mirdb.catalog.models import Archive, Collection, Recording
 from mirdb.review.changes import edit
 from tests import factories
 from tests.routes import ID_NAMES, addresses, all_addresses, routes
 from tests.rows import track_row
+from tests.sounds import sound, voice
 
 SECRET = "Zyxsecret"
 CSRF_TOKEN = re.compile(rb"\b[a-zA-Z0-9]{64}\b")
@@ -37,6 +39,8 @@ def archive(curator):
         ),
         binned=factories.make_track(duration_s=2, gender="male", **hidden, **alike),
     )
+    scene = soft.segregate(sound(voice(220, 2)), channels=16, lags=1)
+    factories.store_result(made.draft, "casa", scene)
     edit(made.draft, {"collections": ["Open", SECRET]}, user=curator.user)
     edit(made.binned, {"deleted": True}, user=curator.user)
     made.hidden = [made.draft.pk, made.draft_neurons.pk, made.binned.pk]

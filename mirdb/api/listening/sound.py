@@ -8,6 +8,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from analysis.results.stems import STEM_NAMES
+from analysis.suite import ANALYSES
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import FileView, file_response
 from mirdb.api.recordings import visible_track
@@ -21,10 +22,14 @@ from mirdb.listening import previews
 LONGEST_OPEN_RANGE = 1 << 20
 WEBM = {(status, "audio/webm"): OpenApiTypes.BINARY for status in (200, 206)}
 FLAC = {(status, "audio/flac"): OpenApiTypes.BINARY for status in (200, 206)}
+CASA_METHODS = [method.name for method in ANALYSES["casa"].methods]
 
 
 class StemSerializer(serializers.Serializer):
     stem = serializers.ChoiceField(STEM_NAMES, required=False, help_text="One stem, as FLAC.")
+    casa = serializers.ChoiceField(
+        CASA_METHODS, required=False, help_text="What that method of scene analysis keeps, as FLAC."
+    )
 
 
 class AudioView(FileView):
@@ -34,7 +39,9 @@ class AudioView(FileView):
         track, asked = visible_track(request, pk), StemSerializer(data=request.query_params)
         asked.is_valid(raise_exception=True)
         if stem := asked.validated_data.get("stem"):
-            return _playing(request, _separation(track).file(stem))
+            return _playing(request, finished_run(track, "separation").file(stem))
+        if method := asked.validated_data.get("casa"):
+            return _playing(request, finished_run(track, "casa", method).file("resynthesis"))
         return _playing(request, preview(track, previews.RECORDING).file("sound"))
 
 
@@ -51,12 +58,16 @@ def preview(track: Track, name: str) -> Asset:
     raise NotFound("The worker has not made this yet. See the track's status.")
 
 
-def _separation(track: Track) -> Run:
-    if run := track.runs.filter(
-        analysis="separation", is_default=True, status=Run.Status.DONE
-    ).first():
+def finished_run(track: Track, analysis: str, method: str | None = None) -> Run:
+    """That method's, or else the default's."""
+    runs = track.runs.filter(analysis=analysis, status=Run.Status.DONE)
+    if run := (runs.filter(method=method) if method else runs.filter(is_default=True)).first():
         return run
-    raise NotFound("This track has no stems. See its analyses.")
+    if analysis == "separation":
+        raise NotFound("This track has no stems. See its analyses.")
+    raise NotFound(
+        f"This track has no result of {analysis}={method}. See its runs, or ask for one."
+    )
 
 
 def _playing(request: Request, file: StoredFile) -> HttpResponseBase:

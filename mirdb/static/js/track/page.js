@@ -22,6 +22,10 @@ function followAddress() {
   player.seek(start);
 }
 
+document.getElementById("explore").addEventListener("click", ({ currentTarget: link }) => {
+  link.search = player.time ? `at=${Math.floor(player.time * 100) / 100}` : "";
+});
+
 startTransport();
 followAddress();
 addEventListener("hashchange", followAddress);

@@ -1,0 +1,131 @@
+"""The data behind the group-delay explorer and the page of scene analysis."""
+
+import math
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from analysis.results.stems import STEM_NAMES
+from mirdb.api.listening.plots import PROBLEMS
+from mirdb.api.listening.sound import CASA_METHODS, finished_run
+from mirdb.api.recordings import visible_track
+from mirdb.catalog.models import Track
+from mirdb.listening import scene
+from mirdb.listening.delays import delays_at
+
+
+class Number(serializers.FloatField):
+    def __init__(self, least: float, most: float | None, default: float, help_text: str) -> None:
+        super().__init__(min_value=least, max_value=most, default=default, help_text=help_text)
+
+    def to_internal_value(self, data: Any) -> float:
+        if not math.isfinite(number := super().to_internal_value(data)):
+            self.fail("invalid")
+        return number
+
+
+def numbers(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.FloatField(allow_null=True), **options)
+
+
+def picture(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=numbers(), **options)
+
+
+class MomentSerializer(serializers.Serializer):
+    at = Number(0, None, 0, "In seconds.")
+
+    def within(self, track: Track) -> dict[str, Any]:
+        self.is_valid(raise_exception=True)
+        if self.validated_data["at"] > track.duration_s:
+            problem = f"Give a time before the end, which is at {track.duration_s:g} s."
+            raise serializers.ValidationError({"at": [problem]})
+        return dict(self.validated_data)
+
+
+class DelayQuerySerializer(MomentSerializer):
+    stem = serializers.ChoiceField(
+        STEM_NAMES, required=False, allow_blank=True, help_text="Without it, the whole recording."
+    )
+    window_ms = Number(5, 100, 32, "The length of the Hann window.")
+    alpha = Number(0.05, 1.5, 0.4, "MODGD's exponent.")
+    gamma = Number(0, 1, 0.9, "The exponent of the smoothed spectrum that MODGD divides by.")
+    lifter = serializers.IntegerField(
+        min_value=1, max_value=64, default=8, help_text="That spectrum's cepstral coefficients."
+    )
+    smoothing = Number(1, 32, 4, "The window scale factor of the minimum-phase group delay.")
+
+
+class DelaysSerializer(serializers.Serializer):
+    at_s = serializers.FloatField()
+    silent = serializers.BooleanField()
+    frequencies_hz = numbers()
+    magnitude_db = numbers()
+    group_delay_ms = numbers(help_text="From the start of the window.")
+    minimum_phase_ms = numbers()
+    modgd = numbers()
+    times_s = numbers()
+    modgdgram = picture(help_text="By frequency, then time; shares of each frame's largest value.")
+
+
+class SceneFrameQuerySerializer(MomentSerializer):
+    method = serializers.ChoiceField(CASA_METHODS, default=CASA_METHODS[0])
+
+
+class SceneQuerySerializer(SceneFrameQuerySerializer):
+    seconds = Number(0.1, scene.LONGEST_STRETCH_S, 5, "The length of the stretch from `at`.")
+
+
+class SceneSerializer(serializers.Serializer):
+    method = serializers.CharField()
+    start_s = serializers.FloatField()
+    step_s = serializers.FloatField()
+    centres_hz = numbers()
+    maps = serializers.DictField(child=picture(), help_text="By channel, then time; from 0 to 1.")
+    f0_hz = numbers(help_text="Null where nothing is pitched.")
+
+
+class CorrelogramSerializer(serializers.Serializer):
+    at_s = serializers.FloatField()
+    lag_step_ms = serializers.FloatField()
+    centres_hz = numbers()
+    correlogram = picture(help_text="By channel, then lag.")
+    summary = numbers()
+    pitched = serializers.BooleanField()
+    f0_hz = serializers.FloatField()
+    dominant_lags_ms = numbers()
+
+
+class GroupDelayView(APIView):
+    @extend_schema(parameters=[DelayQuerySerializer], responses={200: DelaysSerializer, **PROBLEMS})
+    def get(self, request: Request, pk: int) -> Response:
+        """One moment's spectrum and group delays up to 4 kHz, and a second of MODGDgram."""
+        track = visible_track(request, pk)
+        asked = DelayQuerySerializer(data=request.query_params).within(track)
+        return Response(delays_at(finished_run(track, "separation"), **asked))
+
+
+class SceneView(APIView):
+    @extend_schema(parameters=[SceneQuerySerializer], responses={200: SceneSerializer, **PROBLEMS})
+    def get(self, request: Request, pk: int) -> Response:
+        """The stages of scene analysis over a stretch. Ask for `casa` at `runs/` first."""
+        track = visible_track(request, pk)
+        asked = SceneQuerySerializer(data=request.query_params).within(track)
+        run = finished_run(track, "casa", asked["method"])
+        return Response(scene.stages(run, asked["at"], asked["seconds"]))
+
+
+class CorrelogramView(APIView):
+    @extend_schema(
+        parameters=[SceneFrameQuerySerializer], responses={200: CorrelogramSerializer, **PROBLEMS}
+    )
+    def get(self, request: Request, pk: int) -> Response:
+        """One frame of scene analysis: each channel's autocorrelation, and their summary."""
+        track = visible_track(request, pk)
+        asked = SceneFrameQuerySerializer(data=request.query_params).within(track)
+        run = finished_run(track, "casa", asked["method"])
+        return Response(scene.periodicity(run, finished_run(track, "separation"), asked["at"]))

@@ -1,0 +1,50 @@
+"""A short stretch of a track's true samples, read without decoding the rest.
+
+They come from the stems, which sum to the recording. Unlike the original these can always be
+sought in exactly, and unlike the playable copy they keep the phase.
+"""
+
+from collections.abc import Sequence
+
+import av
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.audio import Audio
+from analysis.results.stems import STEM_NAMES
+from mirdb.catalog.models import Run
+from mirdb.catalog.store import StoredFile
+from mirdb.catalog.store.sounds import FULL_SCALE
+
+_SETTLING_S = 0.05  # of the resampler
+
+
+def samples_around(
+    separation: Run, at_s: float, length: int, rate_hz: int, stems: Sequence[str] = STEM_NAMES
+) -> Floats:
+    """The sum of those stems in one channel. Element `length // 2` is at `at_s`."""
+    layout = separation.value(stems[0])
+    margin = round(_SETTLING_S * rate_hz)
+    start = round((at_s - (length // 2 + margin) / rate_hz) * layout.rate_hz)
+    stop = start + round((length + 2 * margin) / rate_hz * layout.rate_hz)
+    summed = np.sum([_read(separation.file(name), layout, start, stop) for name in stems], axis=0)
+    return (
+        Audio.from_array(summed, layout.rate_hz).mono(rate_hz).read(margin, margin + length)[:, 0]
+    )
+
+
+def _read(stored: StoredFile, layout: Audio, start: int, stop: int) -> Floats:
+    """(stop - start, channels), zero beyond the sound's ends."""
+    samples = np.zeros((stop - start, layout.channels), np.float32)
+    with stored.open() as file, av.open(file, "r") as container:
+        # Times in FLAC and WAV count samples.
+        container.seek(min(max(start, 0), layout.frames - 1), stream=container.streams.audio[0])
+        for frame in container.decode(audio=0):
+            first = frame.pts or 0
+            if first >= stop:
+                break
+            wanted = frame.to_ndarray().reshape(-1, layout.channels)[
+                max(start - first, 0) : stop - first
+            ]
+            samples[max(first - start, 0) :][: len(wanted)] = wanted
+    return samples * np.float32(stored.gain / FULL_SCALE)

@@ -26,6 +26,7 @@ __all__ = [
 
 MAX_AUDIO_S = 12 * 3600
 MAX_CHANNELS = 32
+MOST_SAMPLES = 2**34  # in all channels; hours of silence make a small file and a vast scratch file
 RATES_HZ = range(4_000, 384_001)
 
 _LARGEST_SAMPLE = 2.0**32  # float files may be scaled like integers, but never beyond
@@ -67,6 +68,7 @@ def probe_audio(path: str | os.PathLike[str], *, name: str | None = None) -> Aud
     _check_duration(duration_s, name)
     title = tags.get("title") or Path(name).stem
     channels = first.samples.shape[1]
+    _check_samples(duration_s * first.rate_hz * channels, name)
     return AudioInfo(duration_s, first.rate_hz, channels, format_name, codec, title, tags)
 
 
@@ -105,6 +107,7 @@ class _Recording:
         self.duration_s = 0.0
         self.ends_in_damage = False
         self._name = name
+        self._samples = 0
         self._writers: dict[_Shape, AudioWriter] = {}
         self._runs: list[tuple[_Shape, int, int]] = []  # each with its start and stop in its writer
         self._gap: Gap | None = None
@@ -163,7 +166,9 @@ class _Recording:
         writer.write(samples)
         self._runs.append((shape, start, writer.frames))
         self.duration_s += len(samples) / rate_hz
+        self._samples += samples.size
         _check_duration(self.duration_s, self._name)
+        _check_samples(self._samples, self._name)
 
     def _join(self, parts: Mapping[_Shape, Audio], rate_hz: int, channels: int) -> Audio:
         writer = AudioWriter(channels=channels, rate_hz=rate_hz)
@@ -234,6 +239,14 @@ def _check_duration(duration_s: float, name: str) -> None:
     if duration_s > MAX_AUDIO_S:
         raise InputError(
             f"{name}: it is longer than the limit of {MAX_AUDIO_S / 3600:g} hours. Split it."
+        )
+
+
+def _check_samples(samples: float, name: str) -> None:
+    if samples > MOST_SAMPLES:
+        raise InputError(
+            f"{name}: it decodes to more than the limit of {4 * MOST_SAMPLES >> 30} GiB. "
+            "Split it, mix it down or resample it."
         )
 
 

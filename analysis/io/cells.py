@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 import charset_normalizer
 from python_calamine import CalamineError, CalamineWorkbook
@@ -22,6 +23,7 @@ EXCEL_97_MAGIC = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 # A sheet is held whole, at many times the size of its XML.
 LARGEST_WORKBOOK_BYTES = 500_000_000
 MOST_SHEET_CELLS = 20_000_000
+LONGEST_LINE = 100_000_000
 
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MARKS = (
@@ -31,6 +33,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_STRAY_BYTES = "mirdb-stray-bytes"
 _SAMPLE_LINES = 60
 _MISSING = {"", "na", "n/a", "#n/a", "#num!", "#div/0!", "#value!", "null", "none", "-", "--"}
 _NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.,]?([eE][-+]?\d+)?|nan", re.IGNORECASE)
@@ -38,6 +41,14 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{2,3})*[,' ]\d{3}(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_western)
 
 
 def read_rows(
@@ -82,6 +93,12 @@ def text_encoding(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 50:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def guessed_code_page(path: Path) -> str | None:
+    """The old code page that a text table is read in, if it is not Unicode."""
+    encoding = "utf-8" if is_workbook(path) else _encoding(path)
+    return None if encoding.startswith("utf") else encoding
 
 
 def decimal_mark(rows: Iterable[list[str]]) -> str:
@@ -148,20 +165,32 @@ def _as_text(cell: object) -> str:
 
 
 def _text_rows(path: Path) -> Iterator[list[str]]:
-    with path.open(encoding=_encoding(path), newline="") as file:
-        sample = list(islice(file, _SAMPLE_LINES))
+    encoding = _encoding(path)
+    errors = _STRAY_BYTES if encoding == "utf-8" else "strict"
+    with path.open(encoding=encoding, errors=errors, newline="") as file:
+        sample = list(islice(_lines(file), _SAMPLE_LINES))
         if any("\0" in line.rstrip("\0") for line in sample):
             raise InputError("this is not a table. Save it as CSV or as an Excel workbook.")
         declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
         delimiter = declared[1] if declared else _delimiter(sample)
         file.seek(0)
         # Files that were joined end to end keep their marks, and DOS ends one with Ctrl-Z.
-        lines = (line.lstrip("\ufeff").rstrip("\x1a\0") for line in file)
+        lines = (line.lstrip("\ufeff").rstrip("\x1a\0") for line in _lines(file))
         if declared:
             next(lines)
             yield []
         for row in _split(lines, delimiter):
             yield list(map(str.strip, row))
+
+
+def _lines(file: TextIO) -> Iterator[str]:
+    while line := file.readline(LONGEST_LINE + 1):
+        if len(line) > LONGEST_LINE:
+            raise InputError(
+                f"a line has over {LONGEST_LINE:,} characters, which is the limit. "
+                "Give each frame one row, or save it as NPY."
+            )
+        yield line
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -174,10 +203,15 @@ def _encoding(path: Path) -> str:
         if marked := text_encoding(file.read(4096)):
             return marked
         file.seek(0)
-        unusual = b"".join(islice((line for line in file if not line.isascii()), 2000))
+        lines = iter(lambda: file.readline(1 << 16), b"")
+        unusual = b"".join(islice((line for line in lines if not line.isascii()), 2000))
+        is_whole = not file.read(1)
     try:
-        unusual.decode()
+        codecs.getincrementaldecoder("utf-8")().decode(unusual, final=is_whole)
     except UnicodeDecodeError:
+        letters = re.findall(r"[^\x00-\x7f]", unusual.decode(errors="replace"))
+        if letters.count("\ufffd") <= len(letters) / 4:  # UTF-8, edited in an older program
+            return "utf-8"
         # Western text has an accent here and there; other scripts fill whole words.
         if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", unusual):
             return "cp1252"

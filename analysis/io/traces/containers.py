@@ -118,10 +118,13 @@ def _hdf5_entries(name: str, item: Any, *, in_cell: bool = False) -> Iterator[tu
         for key in item:
             if isinstance(child := item.get(key), h5py.Dataset):
                 yield from _hdf5_entries(f"{name}/{key}", child, in_cell=True)
-    if not isinstance(item, h5py.Dataset) or item.shape is None:
+    if not isinstance(item, h5py.Dataset):
         return
+    # Before its shape is asked for, which may open the other files.
     if item.is_virtual or item.external:
         raise _outside(name)
+    if item.shape is None:
+        return
     matlab_class = item.attrs.get("MATLAB_class")
 
     def read() -> NDArray[Any]:
@@ -177,9 +180,12 @@ def _check_matlab_size(path: Path) -> None:
             if end > path.stat().st_size:
                 raise EOFError("it ends early")
             total += size
-            inflater = zlib.decompressobj()
+            inflater, start = zlib.decompressobj(), total
             while kind == _MATLAB_COMPRESSED and file.tell() < end:
-                total += len(inflater.decompress(file.read(min(end - file.tell(), 1 << 16))))
+                piece = inflater.decompress(file.read(min(end - file.tell(), 1 << 14)))
+                if total == start and len(piece) >= 8:  # the size that it states is known at once
+                    check_unpacked(start + struct.unpack_from(f"{order}II", piece)[1])
+                total += len(piece)
                 check_unpacked(total)
             check_unpacked(total)
             file.seek(end)

@@ -47,6 +47,9 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
         else:
             line, row = sample[first]
             raise _not_a_number(_first_text(line, row, decimal)[1])
+    under_headings = first > 1 and sum(map(bool, sample[first - 2][1][1:])) >= len(body[0]) - 1
+    if under_headings and (problem := _spoilt_cell(*sample[first - 1], body[0], decimal)):
+        raise _not_a_number(problem)
     parsed: list[Floats] = []
     width = 0
     stray: str | None = None  # text among the numbers is an error unless only a footer follows
@@ -58,6 +61,8 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
         except ValueError:
             column, problem = _first_text(line, cells, decimal)
             if column and "number" in (_kind(cell, decimal) for cell in cells[:column]):
+                raise _not_a_number(problem) from None
+            if _spoilt_cell(line, row, body[0], decimal):
                 raise _not_a_number(problem) from None
             stray = stray or problem
             notes = notes or (f"The text from line {line} on was left out.",)
@@ -87,9 +92,23 @@ def _is_like_data(row: list[str], width: int, decimal: str) -> bool:
     return len(row) == width and "text" in kinds and fractions > width / 2
 
 
+def _spoilt_cell(line: int, row: list[str], kinds: list[str], decimal: str) -> str | None:
+    """Where a row is of those kinds but for one measurement with words beside it."""
+    if len(row) != len(kinds) or len(row) < 2:
+        return None
+    odd = [i for i, cell in enumerate(row) if _kind(cell, decimal) != kinds[i]]
+    if len(odd) == 1 and kinds[odd[0]] == "number" and re.search(r"\d[.,]\d", row[odd[0]]):
+        return _place(line, odd[0], row)
+    return None
+
+
+def _place(line: int, column: int, cells: list[str]) -> str:
+    return f"line {line}, column {column + 1} has {cells[column][:40]!r}"
+
+
 def _first_text(line: int, cells: list[str], decimal: str) -> tuple[int, str]:
     column = next(i for i, cell in enumerate(cells) if _kind(cell, decimal) == "text")
-    return column, f"line {line}, column {column + 1} has {cells[column][:40]!r}"
+    return column, _place(line, column, cells)
 
 
 def _not_a_number(problem: str) -> InputError:
@@ -109,7 +128,8 @@ def _first_data_row(kinds: list[list[str]]) -> int:
         texts = [i for i, kind in enumerate(row) if kind == "text"]
         if "number" in row and as_wide and all(typical[i : i + 1] == ["text"] for i in texts):
             following = kinds[index + 1] if index + 1 < len(kinds) else row
-            if following.count("text") <= len(following) / 2 or row is typical:
+            most_texts = max(len(following) / 2, typical.count("text"))
+            if following.count("text") <= most_texts or row is typical:
                 return index
     return kinds.index(typical)
 

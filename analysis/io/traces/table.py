@@ -8,9 +8,16 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.errors import InputError
-from analysis.io.cells import is_workbook, read_rows, sheet_names
+from analysis.io.cells import guessed_code_page, is_workbook, read_rows, sheet_names
 from analysis.io.traces import timing
-from analysis.io.traces.found import FEWEST_FRAMES, Found, choose_array, guess_orientation
+from analysis.io.traces.found import (
+    FEWEST_FRAMES,
+    MOST_VALUES,
+    Found,
+    check_size,
+    choose_array,
+    guess_orientation,
+)
 from analysis.io.traces.grid import Grid, read_grid
 from analysis.traces import Orientation, ReadOptions
 
@@ -24,7 +31,6 @@ _IMAGEJ_MEASURE = re.compile(
     r"(Area|Mean|StdDev|Mode|Min|Max|XM?|YM?|Perim\.|B[XY]|Width|Height|Major|Minor|Angle|Circ\."
     r"|Feret\w*?|MinFeret|IntDen|RawIntDen|Median|Skew|Kurt|%Area|AR|Round|Solidity|Ch)(\d*|\(.*\))"
 )
-_UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|-|counts|a\.?u\.?|[dΔ]f/f0?|)[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,11 +44,19 @@ class Series:
 
 def read_table(path: Path, options: ReadOptions) -> Found:
     sheets = sheet_names(path) if is_workbook(path) else []
+    if not sheets:
+        _check_count(path)
     if len(sheets) > 1:
         sheets = [sheet for sheet in sheets if _has_traces(path, sheet)]
     sheet = choose_array(sheets, sheets, options.array) if sheets else None
     grid = read_grid(read_rows(path, sheet=sheet))
     found = traces_in_grid(grid, options.orientation, "Excel" if sheet else "text table")
+    if not "".join(found.names or ()).isascii() and (code_page := guessed_code_page(path)):
+        warning = (
+            f"The names were read in the code page {code_page}, which is a guess. "
+            "If they look wrong, save the file as CSV UTF-8."
+        )
+        found = replace(found, warnings=(*found.warnings, warning))
     return replace(found, array=sheet or "", arrays=tuple(sheets))
 
 
@@ -84,6 +98,17 @@ def traces_in_grid(grid: Grid, orientation: Orientation | None, format: str) -> 
     )
 
 
+def _check_count(path: Path) -> None:
+    """Counting its delimiters refuses a huge table in seconds, where parsing takes minutes."""
+    if path.stat().st_size <= MOST_VALUES:
+        return
+    counts = np.zeros(3, int)
+    with path.open("rb") as file:
+        while piece := file.read(1 << 22):
+            counts += [piece.count(mark) for mark in b",;\t"]
+            check_size(int(counts.max()))
+
+
 def _take(values: Floats, rows: list[int]) -> Floats:
     """Those rows as float32, without a float64 copy on the way."""
     taken = np.empty((len(rows), values.shape[1]), np.float32)
@@ -122,12 +147,14 @@ def _header(grid: Grid) -> tuple[list[str], list[str] | None]:
     width = grid.numbers.shape[1]
     rows = [row[:width] for row in grid.headings]
     statuses = None
-    if rows and width > 1 and {cell.lower() for cell in rows[-1][1:] if cell} <= _STATUSES:
-        last = rows[-1]
-        if any(last[1:]):
-            statuses = [cell.lower() for cell in rows.pop()]
-            rows = [[last[0], *(rows[-1][1:] if rows else [""] * (width - 1))]]
-    if len(rows) > 1 and all(map(_UNIT.fullmatch, rows[-1])):
+    said = [cell for i, cell in enumerate(rows[-1] if rows else ()) if i not in grid.labels]
+    others = [cell for cell in said if cell and cell.lower() not in _STATUSES]
+    if width > 1 and len(others) <= 1 and len(others) < sum(map(bool, said)):  # beside the time
+        last = rows.pop()
+        statuses = [cell.lower() for cell in last]
+        above = rows[-1] if rows else [""] * width
+        rows = [[cell if cell in others else name for cell, name in zip(last, above, strict=True)]]
+    if len(rows) > 1 and all(map(timing.UNIT.fullmatch, rows[-1])):
         units = rows.pop()
         rows[-1] = [
             f"{name} {unit}".strip() if "%" in unit or timing.is_time_name(name) else name

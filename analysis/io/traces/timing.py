@@ -12,6 +12,7 @@ _TIME_NAME = re.compile(
     r"(^|[^a-z])(time|zeit|temps|tiempo|tempo|elapsed)|times?(stamps?)?$"
     r"|^(t|ts|s|secs?|seconds|ms|msec|milliseconds)\s*($|[(\[_/])"
 )
+UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|-|counts|a\.?u\.?|[dΔ]f/f0?|)[)\]]?", re.IGNORECASE)
 _SECONDS_IN = (
     (r"ms|msecs?|millis(ec(ond)?s?)?", 1e-3),
     (r"[uµμ]s|usecs?|microsec(ond)?s?", 1e-6),

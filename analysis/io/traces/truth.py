@@ -1,6 +1,7 @@
 """Electrically recorded spikes, as times or as counts per frame, matched to a recording's ROIs."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -53,35 +54,52 @@ def read_spike_times(
 def _in_table(path: Path) -> Named:
     grid = read_grid(read_rows(path))
     width = grid.numbers.shape[1]
-    header = grid.headings[-1][:width] if grid.headings else [""] * width
-    owners = [i for i, name in enumerate(header) if _ROI_COLUMN.fullmatch(name)] or [*grid.labels]
+    *above, header = [row[:width] for row in grid.headings] or [[""] * width]
+    units = [""] * width
+    if above and all(map(timing.UNIT.fullmatch, header)):
+        header, units = above[-1], header
+    scales = [
+        timing.seconds_per_unit(f"{name} {unit}", 1.0)
+        for name, unit in zip(header, units, strict=True)
+    ]
+    filled = np.isfinite(grid.numbers).any(axis=0)
+    series = [i for i in range(width) if i not in grid.labels and (header[i] or filled[i])]
+    owners = [i for i, name in enumerate(header) if _ROI_COLUMN.fullmatch(name)]
+    # Beside the columns of several ROIs, text is only a remark.
+    if len(series) == 1 or any(timing.is_time_name(header[i]) for i in series):
+        owners = owners or [*grid.labels]
     if owners and width > 1:
-        return _by_owner(grid, header, owners[0])
+        return _by_owner(grid, header, owners[0], series, scales)
     numbers = grid.numbers
     if not any(header) and width > 1 and (numbers[0] == np.arange(width)).all():
         header, numbers = [str(number) for number in range(width)], numbers[1:]
-    columns = list(zip(header, numbers.T, strict=True))
-    if width > 1 and timing.rises_evenly(numbers[:, 0]) and _are_whole(numbers[:, 1:]):
-        columns = columns[1:]  # the frames' times or numbers, beside counts
-    return [(name, values * timing.seconds_per_unit(name, 1.0)) for name, values in columns]
+    clock, rest = numbers[:, series[0]], series[1:]
+    if rest and timing.rises_evenly(clock) and _are_whole(numbers[:, rest]):
+        series = rest  # without the frames' times or numbers, which stand beside counts
+    return [(header[i], numbers[:, i] * scales[i]) for i in series]
 
 
-def _by_owner(grid: Grid, header: list[str], owner: int) -> Named:
-    others = [i for i in range(len(header)) if i != owner and i not in grid.labels]
+def _by_owner(
+    grid: Grid, header: list[str], owner: int, series: list[int], scales: list[float]
+) -> Named:
+    others = [i for i in series if i != owner]
     timed = [i for i in others if timing.is_time_name(header[i])] or others
     if len(timed) != 1:
         raise InputError(f"it is not clear which column has the spike times. {_LAYOUTS}")
     labels = grid.labels.get(owner) or [f"{number:.0f}" for number in grid.numbers[:, owner]]
-    times_s = grid.numbers[:, timed[0]] * timing.seconds_per_unit(header[timed[0]], 1.0)
+    times_s = grid.numbers[:, timed[0]] * scales[timed[0]]
     grouped = defaultdict(list)
+    tidied = {label: " ".join(unicodedata.normalize("NFC", label).split()) for label in {*labels}}
     for label, time_s in zip(labels, times_s, strict=True):
         if np.isfinite(time_s):
-            grouped[label].append(time_s)
+            grouped[tidied[label]].append(time_s)
     return [(label, np.array(each)) for label, each in grouped.items()]
 
 
 def _in_arrays(path: Path, frames: int) -> Named:
     container = container_of(path)
+    if not path.stat().st_size:
+        raise InputError(f"the file is empty. {_LAYOUTS}")
     if container not in ("npy", "matlab"):
         raise InputError(f"spikes are read from CSV, Excel, NPY and MATLAB v5 files. {_LAYOUTS}")
     tree = containers.files_tree({"": path}) if container == "npy" else containers.matlab_tree(path)
@@ -113,6 +131,9 @@ def _matched(labels: list[str], roi_names: Sequence[str], roi: str | None) -> li
     if roi is not None and len(labels) != 1:
         raise InputError(f"it has spikes of {len(labels)} ROIs, so it cannot be given to one.")
     labels = labels if roi is None else [roi]
+    alike = {_folded(name): name for name in roi_names}
+    if len(alike) == len(roi_names):
+        labels = [alike.get(_folded(label), label) for label in labels]
     if all(label in places for label in labels) and len(set(labels)) == len(labels):
         return [places[label] for label in labels]
     if roi is None and len(labels) == len(roi_names) and (len(labels) == 1 or not any(labels)):
@@ -123,6 +144,10 @@ def _matched(labels: list[str], roi_names: Sequence[str], roi: str | None) -> li
         f"{problem}. Name them as the recording does ({', '.join(roi_names[:3])}), "
         "or attach the file on one ROI's page."
     )
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _check_overlap(times_s: list[Floats], frame_times_s: Floats) -> None:

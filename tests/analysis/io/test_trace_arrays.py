@@ -7,6 +7,8 @@ import h5py
 import numpy as np
 import pytest
 import scipy.io
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from analysis.errors import InputError
 from analysis.io.traces import found, pack_suite2p, read_traces
@@ -208,7 +210,9 @@ def test_labs_own_files_are_read_as_their_sources_describe(corpus, name, shape, 
     [
         "roi,time_s\nb,0.2\na,0.3\nb,0.1\nb,0.2\n",
         "Time (ms);Cell\n200;b\n300;a\n100;b\n200;b\n",
+        "roi,time_s,remark\nb,0.2,sure\na,0.3,sure\nb,0.1,faint\nb,0.2,sure\n",
         "b,a\n0.1,0.3\n0.2,\n0.2,\n",
+        "B,A,remark,\nms,ms,,\n100,300,sure,\n200,,faint,\n200,,sure,\n",
         "a,b\n0,0\n0,1\n0,2\n1,0\n0,0\n0,0\n",
         "time,a,b\n0,0,0\n0.1,0,1\n0.2,0,2\n0.3,1,0\n0.4,0,0\n0.5,0,0\n",
     ],
@@ -224,7 +228,12 @@ def test_recorded_spikes_are_read_as_times_or_as_counts(tmp_path, content):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [("roi,time_s\nz,0.2\n", "'z' is not"), ("a\n150\n300\n", "do not fall within")],
+    [
+        ("roi,time_s\nz,0.2\n", "'z' is not"),
+        ("a\n150\n300\n", "do not fall within"),
+        ("roi,time_s\na,about 0.1\na,0.2\nb,0.3\nb,0.4\n", "line 2, column 2"),
+        ("roi,time_s\na,0.1\na,0.2\nb,0.3\nb,0.4?\n", "line 5, column 2"),
+    ],
 )
 def test_recorded_spikes_that_do_not_fit_the_recording_are_refused(tmp_path, content, cause):
     (path := tmp_path / "spikes.csv").write_text(content)
@@ -236,3 +245,43 @@ def test_spikefinder_counts_are_matched_to_its_traces(corpus):
     path = corpus.root / "formats/neuro/spikefinder/5.test.spikes.csv"
     spikes = read_spike_times(path, list("01234567"), np.arange(3000) / 100)
     assert (len(spikes), sum(map(len, spikes.values()))) == (8, 308)
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(
+    kind=st.sampled_from(["npy", "npz"]),
+    at=st.integers(0, 200),
+    junk=st.binary(min_size=1, max_size=6),
+)
+def test_a_damaged_array_gives_traces_or_a_refusal(tmp_path_factory, kind, at, junk):
+    path = tmp_path_factory.getbasetemp() / f"damaged.{kind}"
+    (np.save if kind == "npy" else np.savez_compressed)(path, DFF)
+    content = path.read_bytes()
+    path.write_bytes(content[:at] + junk + content[at + len(junk) :])
+    try:
+        assert read_traces(path, AT_10_HZ).dff.size <= DFF.size
+    except InputError as refusal:
+        assert str(refusal).startswith(f"{path.name}: ")
+
+
+@settings(derandomize=True, max_examples=25, deadline=None)
+@given(
+    kind=st.sampled_from(["npy", "mat", "h5"]),
+    rois=st.integers(1, 5),
+    frames=st.integers(40, 80),
+    dtype=st.sampled_from(["<f4", "<f8", ">f8"]),
+    turned=st.booleans(),
+)
+def test_traces_are_the_same_in_any_container(tmp_path_factory, kind, rois, frames, dtype, turned):
+    dff = population(rois, frames)
+    stored = (dff.T if turned else dff).astype(dtype)
+    np.save(plain := tmp_path_factory.getbasetemp() / "plain.npy", dff)
+    path = plain.with_name(f"saved.{kind}")
+    if kind == "h5":
+        with h5py.File(path, "w") as file:
+            file["session/dff"] = stored
+    elif kind == "mat":
+        scipy.io.savemat(path, {"dff": stored})
+    else:
+        np.save(path, stored)
+    np.testing.assert_array_equal(read_traces(path, AT_10_HZ).dff, read_traces(plain, AT_10_HZ).dff)

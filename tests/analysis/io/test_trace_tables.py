@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from analysis.errors import InputError
 from analysis.io.cells import parse_number, read_rows
-from analysis.io.traces import found, grid, looks_like_traces, read_traces
+from analysis.io.traces import found, grid, looks_like_traces, read_traces, table
 from analysis.traces import ChoiceNeeded, ReadOptions
 from tests.calcium import population
 
@@ -250,3 +250,62 @@ def test_a_mangled_table_is_read_or_refused_by_its_own_cause(tmp_path_factory, p
         assert np.isfinite(read_traces(path, AT_10_HZ).dff).any()
     except InputError as error:
         assert "file is damaged" not in str(error)
+
+
+def read_bytes(folder, content):
+    (path := folder / "traces.csv").write_bytes(content)
+    return read_traces(path)
+
+
+def test_columns_of_remarks_cost_no_frames_however_many(tmp_path):
+    lines = text(["time", "a"], TIMES_S, DFF[0]).splitlines()
+    traces = read_bytes(tmp_path, "".join(f"{line},x,y,z\n" for line in lines).encode())
+    assert traces.dff == pytest.approx(DFF[:1], abs=0.05)
+
+
+def test_inscopix_statuses_are_found_wherever_the_time_stands(tmp_path):
+    body = text(["rejected", "accepted", "Time(s)/Cell Status"], *DFF[:2], TIMES_S)
+    traces = read_bytes(tmp_path, f"C1,C0,\n{body}".encode())
+    assert (traces.roi_names, traces.accepted) == (("C1", "C0"), (False, True))
+
+
+def test_one_western_byte_does_not_spoil_utf_8_and_a_guessed_code_page_is_named(tmp_path):
+    content = text(["time", "Tōḍi ä", "é"], TIMES_S, *DFF[:2])
+    mixed = read_bytes(tmp_path, content.encode().replace("é".encode(), b"\xe9"))
+    assert (mixed.roi_names, mixed.warnings) == (("Tōḍi ä", "é"), ())
+    (warning,) = read_bytes(tmp_path, content.encode("cp1252", "ignore")).warnings
+    assert "code page cp1252" in warning
+
+
+def test_a_huge_table_or_line_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("analysis.io.cells.LONGEST_LINE", 1000)
+    with pytest.raises(InputError, match="a line has over 1,000 characters"):
+        read_bytes(tmp_path, b"1," * 501)
+    for module in (found, table):
+        monkeypatch.setattr(module, "MOST_VALUES", 500)
+    with pytest.raises(InputError, match="more than 500 values"):
+        read_bytes(tmp_path, b"1," * 501)
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(
+    rois=st.integers(1, 4),
+    frames=st.integers(20, 60),
+    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    title=st.sampled_from(["", "Mouse 12 on day 3\n\n"]),
+    remarks=st.integers(0, 4),
+)
+def test_a_table_gives_its_own_numbers_in_any_mix_of_habits(
+    tmp_path_factory, rois, frames, marks, encoding, newline, title, remarks
+):
+    dff, names = population(rois, frames), [f"Zelle ä{number}" for number in range(rois)]
+    lines = text(["time", *names], TIMES_S[:frames], *dff, delimiter=marks[0]).splitlines()
+    content = title + "".join(line + f"{marks[0]}ok" * remarks + "\n" for line in lines)
+    path = tmp_path_factory.getbasetemp() / "habits.csv"
+    path.write_text(content.replace(".", marks[1]), encoding, newline=newline)
+    read = table.read_table(path, ReadOptions())
+    assert list(read.names) == names
+    np.testing.assert_allclose(read.values, dff, atol=1e-6)
+    np.testing.assert_allclose(read.times_s, TIMES_S[:frames])

@@ -1,3 +1,4 @@
+import unicodedata
 from functools import cache
 from itertools import permutations
 
@@ -176,3 +177,13 @@ def test_any_text_finds_itself_and_makes_no_syntax(text):
     for term in [*indexed_terms([text]), *asked]:
         assert all(each.isalnum() or not (each.isascii() or each.isspace()) for each in term)
     assert bool(words(text)) == bool(asked)
+
+
+@given(
+    st.lists(st.text("abdghikmnrstuvāīūṛṣśṭḍṇṃéö", min_size=1, max_size=10), min_size=1, max_size=3)
+)
+@settings(derandomize=True, max_examples=60, deadline=None, database=None)
+def test_case_spacing_and_unicodes_form_change_no_key(parts):
+    name = " ".join(parts)
+    for other in (name.upper(), unicodedata.normalize("NFD", name), f" {' - '.join(parts)}\u00a0"):
+        assert (words(other), name_key(other)) == (words(name), name_key(name))

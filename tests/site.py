@@ -54,12 +54,13 @@ class Site:
         self.environment = environment | {"MIRDB_DATA": str(self.data)}
         self.process = None
         self.url = None
+        self.mirdb = [sys.executable, "-m", "mirdb"]
 
     def start(self, *options, demo=False):
         command = ["serve", "--port", "0", *options, *([] if demo else ["--no-demo"])]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "mirdb", *command],
+                [*self.mirdb, *command],
                 env=self.environment,
                 stdout=log,
                 stderr=log,
@@ -79,7 +80,7 @@ class Site:
     def command(self, *words):
         """Run another `mirdb` command on this archive."""
         return subprocess.run(
-            [sys.executable, "-m", "mirdb", *map(str, words)],
+            [*self.mirdb, *map(str, words)],
             env=self.environment,
             capture_output=True,
             text=True,

@@ -5,6 +5,9 @@ from uuid import UUID
 
 import django
 
+from analysis.allocator import reuse_freed_memory
+
+reuse_freed_memory()
 django.setup()
 
 from mirdb.jobs.worker import work  # noqa: E402

@@ -8,9 +8,11 @@ from types import FrameType
 from typing import Any
 from uuid import UUID
 
+from django.db import Error as DatabaseError
 from django.db import connections
 from redis import RedisError
 from rq import Queue, Worker, worker_registration
+from rq.exceptions import InvalidJobOperation
 from rq.job import Job
 from rq.serializers import JSONSerializer
 
@@ -50,6 +52,10 @@ class ArchiveWorker(Worker):
         outages.patiently(partial(recovery.release_worker, UUID(self.name), CRASHED))
         connections.close_all()
 
+    def handle_job_success(self, *arguments: Any, **options: Any) -> None:
+        with suppress(InvalidJobOperation):  # an emptied broker has forgotten the job
+            super().handle_job_success(*arguments, **options)
+
     def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
         """Also register again, since an emptied broker has forgotten this worker."""
         super().heartbeat(timeout, pipeline)
@@ -82,6 +88,7 @@ def work(name: UUID, lines: list[str]) -> None:
     presence.show(name)
     connection = broker.connect_patiently()
     by_line = outages.patiently(partial(queues, connection))
+    connections.close_all()  # an idle worker holds none
     worker = ArchiveWorker(
         [by_line[line] for line in lines],
         name=name.hex,
@@ -93,7 +100,8 @@ def work(name: UUID, lines: list[str]) -> None:
         worker.work(logging_level="WARNING")
     finally:
         if worker.told_to_stop:
-            recovery.hand_back(name)
+            with suppress(DatabaseError):  # then the sweeper finds the work
+                recovery.hand_back(name)
 
 
 def _load_code_and_networks() -> None:

@@ -7,7 +7,7 @@ import av
 import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.db import connection
+from django.db import OperationalError, connection, connections
 
 from analysis.errors import InputError
 from analysis.traces import ChoiceNeeded
@@ -149,3 +149,18 @@ def test_reading_again_drops_old_results_and_keeps_what_curators_gave():
     assert stored_traces(recording).value("frame_rate_hz") == 10
     assert [roi.accepted for roi in recording.rois.all()] == [False, True]
     assert recording.rois.get(index=1).ground_truth.spike_times_s == [1.5]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_commit_whose_answer_is_lost_keeps_its_file(song, stored_files, monkeypatch):
+    commit = connection.commit
+
+    def commit_and_fail():
+        monkeypatch.setattr(connections["default"], "commit", commit)
+        commit()
+        raise OperationalError("server closed the connection unexpectedly")
+
+    monkeypatch.setattr(connections["default"], "commit", commit_and_fail)
+    with pytest.raises(OperationalError):
+        ingest(song)
+    assert stored_files() == [Track.objects.get().original.name]

@@ -8,11 +8,11 @@ import pytest
 from django.utils import timezone
 
 from analysis.errors import InputError
-from mirdb.catalog.models import Recording
+from mirdb.catalog.models import NeuronRecording, Recording
 from mirdb.catalog.scheduling import ClaimLost, request_analysis
 from mirdb.jobs import broker, queue, recovery
 from mirdb.jobs.claims import Claim
-from tests.factories import make_track, work_off
+from tests.factories import make_neuron_recording, make_track, work_off
 from tests.site import eventually
 
 pytestmark = pytest.mark.django_db
@@ -62,6 +62,25 @@ def test_the_sweeper_refills_an_emptied_broker_and_long_recordings_queue_apart(l
         assert (waiting_on(lines["short"]), waiting_on(lines["long"])) == ([song.pk], [concert.pk])
         for line in lines.values():
             line.empty()
+
+
+def test_a_backlog_of_concerts_does_not_keep_a_song_from_the_sweeper(lines, monkeypatch):
+    monkeypatch.setattr(recovery, "OLDEST_SWEPT", 1)
+    concert, traces = make_track(analysed=False), make_neuron_recording(analysed=False)
+    song = make_track(analysed=False)
+    Recording.objects.filter(pk=concert.pk).update(duration_s=3 * 3600)
+    NeuronRecording.objects.filter(pk=traces.pk).update(roi_count=1000, frame_count=20_000)
+    recovery.sweep()
+    assert (waiting_on(lines["short"]), waiting_on(lines["long"])) == ([song.pk], [concert.pk])
+
+
+def test_work_that_is_put_off_rests_and_uses_up_no_try(lines):
+    track = make_track(analysed=False)
+    for delay, sent in ((timedelta(hours=1), []), (timedelta(), [track.pk])):
+        Claim.take(Recording, track.pk, uuid.uuid4()).put_off(delay, "Waiting for room.")
+        recovery.sweep()
+        assert waiting_on(lines["short"]) == sent
+    assert Recording.objects.values_list("status", "tries").get() == ("queued", 0)
 
 
 def test_a_silent_worker_loses_its_claim_and_the_third_time_is_the_last(lines):

@@ -14,6 +14,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "drone-and-voice",
                 "analysis.melody.tonic:drone_and_voice",
                 "The drone's partials, with the singer's held notes and range",
+                version=2,
             ),
             Method(
                 "gd-histogram",
@@ -31,6 +32,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "notes",
                 "analysis.melody.notes:sung_notes",
                 "Notes from syllables and the pitch contour, through gamakas and slides",
+                version=2,
             ),
         ),
     ),

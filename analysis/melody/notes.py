@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import median_filter
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers
@@ -32,15 +31,18 @@ def sung_notes(separation: Stems, pitch: Pitch, tonic: Tonic) -> Melody:
 def transcribe(pitch: Pitch, tonic: Tonic, syllables_s: Floats) -> Melody:
     """A note begins at each syllable, after each rest, and where the pitch moves on and settles."""
     syllables = np.round(syllables_s / pitch.hop_s).astype(int)
-    notes = []
+    starts, contours = [], []
     for start, stop in _sung_spans(pitch, syllables):
         frames = start + np.flatnonzero(pitch.voiced[start:stop])
-        if len(frames) * pitch.hop_s < SHORTEST_NOTE_S:
-            continue
-        heard = median_filter(1200 * np.log2(pitch.guess_hz[frames] / tonic.tonic_hz), 3)
-        contour = np.interp(np.arange(start, stop), frames, heard)
-        for first, end, level in split_notes(contour, pitch.hop_s):
-            notes.append(((start + first) * pitch.hop_s, (start + end) * pitch.hop_s, level))
+        if len(frames) * pitch.hop_s >= SHORTEST_NOTE_S:
+            heard = _without_spikes(1200 * np.log2(pitch.guess_hz[frames] / tonic.tonic_hz))
+            starts.append(start)
+            contours.append(np.interp(np.arange(start, stop), frames, heard))
+    notes = [
+        ((start + first) * pitch.hop_s, (start + end) * pitch.hop_s, level)
+        for start, found in zip(starts, split_notes(contours, pitch.hop_s), strict=True)
+        for first, end, level in found
+    ]
     if not notes:
         raise Skipped("The singer holds no note.")
     starts_s, ends_s, cents = np.array(notes).T
@@ -59,6 +61,13 @@ def transcribe(pitch: Pitch, tonic: Tonic, syllables_s: Floats) -> Melody:
         tonic_hz=tonic.tonic_hz,
         confidence=tonic.confidence * float(pitch.confidence[pitch.voiced].mean()),
     )
+
+
+def _without_spikes(cents: Floats) -> Floats:
+    """The median of each three, in place."""
+    lower, higher = np.minimum(cents[:-2], cents[2:]), np.maximum(cents[:-2], cents[2:])
+    cents[1:-1] = np.minimum(np.maximum(cents[1:-1], lower), higher)
+    return cents
 
 
 def _sung_spans(pitch: Pitch, syllables: Integers) -> list[tuple[int, int]]:

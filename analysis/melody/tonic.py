@@ -17,6 +17,7 @@ from analysis.results.tonic import Tonic
 
 FAINT_DRONE_WEIGHT, CLEAR_DRONE_WEIGHT = 22.0, 40.0
 LEAST_DRONE_FIT, LEAST_DRONE_DB = 0.33, 3.0
+LONE_DRONE_STRICTNESS = 0.5
 LEAST_HELD_S = 0.5
 HELD_FOR_S, HELD_WITHIN_CENTS = 0.15, 50.0
 CONFIDENCE_WITHOUT_DRONE = 0.5
@@ -25,20 +26,25 @@ CONFIDENCE_WITHOUT_DRONE = 0.5
 def drone_and_voice(audio: Audio, separation: Stems, pitch: Pitch | None = None) -> Tonic:
     """Sa from the drone, the singer, or both."""
     # Separation uncovers a faint drone, but can take from it what the singer or the drum doubles.
-    partials_db = (steady_partials(separation.other) + steady_partials(audio)) / 2
+    both_db = (steady_partials(separation.other) + steady_partials(audio)) / 2
+    partials_db = both_db[0]
     tonics_hz = hz_of(GRID_CENTS)
     fit = drone_fit(partials_db, tonics_hz)
     level_db = drone_level_db(partials_db, float(tonics_hz[fit.argmax()]))
     has_drone = fit.max() >= LEAST_DRONE_FIT and level_db >= LEAST_DRONE_DB
     held = _held_cents(pitch) if pitch else np.zeros(0)
     clarity = float(np.interp(fit.max(), [0.3, 0.6], [0, 1]) * np.clip(level_db / CLEAR_DB, 0, 1))
-    score = np.interp(clarity, [0, 1], [FAINT_DRONE_WEIGHT, CLEAR_DRONE_WEIGHT]) * fit
+    weight = np.interp(clarity, [0, 1], [FAINT_DRONE_WEIGHT, CLEAR_DRONE_WEIGHT])
     if pitch and len(held) * pitch.hop_s >= LEAST_HELD_S:
         sung = cents_of(pitch.guess_hz[pitch.voiced])
         trust = pitch.voiced_s / (pitch.voiced_s + 4)  # a phrase or two says little
-        score += trust * (_resting_score(held, sung) + _range_score(sung) + _usual_score())
+        singer = _resting_score(held, sung) + _range_score(sung) + _usual_score()
+        score = weight * fit + trust * singer
     elif has_drone:
-        score += 0.3 * _usual_score()  # instruments are tuned more freely than voices
+        # With no singer to settle the octave and the fifth, every string has to be accounted for.
+        fits = [drone_fit(each, tonics_hz, strictness=LONE_DRONE_STRICTNESS) for each in both_db]
+        # Instruments are tuned more freely than voices.
+        score = weight * max(fits, key=np.max) + 0.3 * _usual_score()
     else:
         raise Skipped("There is neither a drone nor a singer who holds a note.")
     ceiling = CONFIDENCE_WITHOUT_DRONE + (0.99 - CONFIDENCE_WITHOUT_DRONE) * clarity

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis.arrays import Floats
+from analysis.arrays import Booleans, Floats
 from analysis.audio import Audio
 
 
@@ -52,3 +52,16 @@ def map_blocks(
         for block in mono.blocks(per_block * hop, margin=context * hop)
     ]
     return np.concatenate(rows) if rows else np.zeros(0, np.float32)
+
+
+def around_events(mono: Audio, times_s: Floats) -> Iterator[tuple[Booleans, Floats, Floats]]:
+    """Half a minute at a time: which events lie in it, its samples, and their times in those.
+
+    The samples reach half a second beyond each event.
+    """
+    size, margin = 30 * mono.rate_hz, mono.rate_hz // 2
+    blocks = (times_s * mono.rate_hz // size).astype(int)
+    for block in np.unique(blocks).tolist():
+        start, chosen = block * size - margin, blocks == block
+        samples = mono.read(start, start + size + 2 * margin)[:, 0]
+        yield chosen, samples, times_s[chosen] - start / mono.rate_hz

@@ -9,6 +9,7 @@ from torch import Tensor, nn
 
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio
+from analysis.dsp.framing import around_events
 from analysis.dsp.stft import hann
 from analysis.networks.concert import STROKE_CLASSES
 from analysis.networks.weights import read_weights, shipped
@@ -20,7 +21,6 @@ LOWEST_HZ = 55.0
 _VIEWS = ((1024, (-40, 28, 55, 90, 140, 210)), (256, (-16, 2, 10, 20, 34, 52, 80)))
 SPECTRA = sum(len(centres_ms) for _, centres_ms in _VIEWS)
 _MARGIN = 4096
-_BLOCK = 30 * ANALYSIS_RATE_HZ
 
 
 def stroke_spectra(samples: Floats, times_s: Floats) -> Floats:
@@ -86,14 +86,8 @@ def shipped_network() -> StrokeNetwork:
 @torch.inference_mode()
 def stroke_probabilities(percussion: Audio, times_s: Floats) -> Floats:
     """(strokes, STROKE_CLASSES)."""
-    mono = percussion.mono()
     probabilities = np.zeros((len(times_s), len(STROKE_CLASSES)), np.float32)
-    blocks = (times_s * ANALYSIS_RATE_HZ // _BLOCK).astype(int)
-    for block in np.unique(blocks).tolist():
-        start = block * _BLOCK - _MARGIN
-        samples = mono.read(start, start + _BLOCK + 2 * _MARGIN)[:, 0]
-        samples = samples / (np.abs(samples).max() + 1e-20)
-        power = stroke_spectra(samples, times_s[blocks == block] - start / ANALYSIS_RATE_HZ)
-        logits = shipped_network()(torch.from_numpy(power))
-        probabilities[blocks == block] = logits.softmax(1).numpy()
+    for chosen, samples, within_s in around_events(percussion.mono(), times_s):
+        power = stroke_spectra(samples / (np.abs(samples).max() + 1e-20), within_s)
+        probabilities[chosen] = shipped_network()(torch.from_numpy(power)).softmax(1).numpy()
     return probabilities

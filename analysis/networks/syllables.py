@@ -22,14 +22,18 @@ _LEVEL_FRAMES = 201
 _BLOCK_FRAMES, _MARGIN_FRAMES = 3000, 140
 
 
-def band_power(samples: Floats) -> Floats:
-    """(frames, BANDS); frame t is centred on sample t HOP."""
-    power = np.abs(stft(samples, WINDOW, HOP)) ** 2
+def band_power(samples: Floats, hop: int = HOP) -> Floats:
+    """(frames, BANDS); frame t is centred on sample t hop."""
+    bands: Floats = np.abs(stft(samples, WINDOW, hop)) ** 2 @ _filters()
+    return bands
+
+
+@cache
+def _filters() -> Floats:
     centres_hz = LOWEST_HZ * 2 ** (np.arange(BANDS) / 12)
     hz = rfftfreq(WINDOW, 1 / ANALYSIS_RATE_HZ)[:, None]
     filters = np.maximum(1 - np.abs(hz - centres_hz) / np.maximum(0.06 * centres_hz, hz[1]), 0)
-    bands: Floats = power @ filters.astype(np.float32)
-    return bands
+    return np.asarray(filters, np.float32)
 
 
 class SyllableNetwork(nn.Module):

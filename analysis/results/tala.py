@@ -18,6 +18,7 @@ class Metre:
     cycle_confidence: float = 0.0  # that the cycle and its sama are right
     sections: tuple[int, ...] = ()  # the beats in each part of the cycle, where the tāla is known
     note: str = ""  # what could not be used or found
+    half_beats: bool = False  # the times include off-beats that could not be told from the beats
 
     def summary(self) -> Summary:
         return {
@@ -25,6 +26,7 @@ class Metre:
             "cycle_beats": self.cycle_beats,
             "tala": self.tala,
             "beats": len(self.beats),
+            "half_beats": self.half_beats,
             "sections": list(self.sections),
             "note": self.note,
             "cycle_confidence": round(self.cycle_confidence, 3),

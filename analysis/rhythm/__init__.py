@@ -14,11 +14,13 @@ ANALYSES: tuple[Analysis, ...] = (
                 "network",
                 "analysis.rhythm.strokes:classify_strokes",
                 "Which drum it is, and each tabla or mridangam stroke's name, learnt in mixtures",
+                version=2,
             ),
             Method(
                 "decay",
                 "analysis.rhythm.decay:by_decay",
                 "Damped or resonant tabla strokes from decay slopes (Deshpande 2020, 2.2.2)",
+                version=2,
             ),
         ),
     ),
@@ -30,7 +32,8 @@ ANALYSES: tuple[Analysis, ...] = (
             Method(
                 "pulse-and-cycle",
                 "analysis.rhythm.tala:track_tala",
-                "The drum's pulse, read as beats and a cycle by stress, repetition and theka",
+                "The ensemble's pulse, read as beats and a cycle by theka or by returning lines",
+                version=2,
             ),
         ),
     ),

@@ -1,11 +1,11 @@
 """What in a performance can mark a beat or a cycle, as events and then on a grid of ticks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, percentile_filter
+from scipy.ndimage import percentile_filter
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Integers
 from analysis.audio import ANALYSIS_RATE_HZ, Audio
 from analysis.dsp.framing import map_blocks
 from analysis.dsp.peaks import pick_peaks
@@ -13,12 +13,14 @@ from analysis.networks import syllables
 from analysis.results.stems import Stems
 from analysis.results.strokes import Strokes
 from analysis.rhythm.attacks import ensemble_attacks
-from analysis.rhythm.heads import BASS, WHOLE, head_levels_db, levels_around
+from analysis.rhythm.heads import BASS, WHOLE, head_levels_at_db
+from analysis.rhythm.strokes import faint_stroke_times_s
 
 BASS_STROKES = ("RB", "B", "thom", "tham", "dheem")
 RINGING_STROKES = ("RT", "B", "cha", "dhin", "num", "tham", "dheem")
-_CHROMA_FRAMES = 5
-CHROMA_HOP_S = _CHROMA_FRAMES * syllables.HOP_S
+_CHROMA_HOP = 800
+CHROMA_HOP_S = _CHROMA_HOP / ANALYSIS_RATE_HZ
+_SURE_SYLLABLE, _LONGEST_HELD_S = 0.35, 1.2
 _NEIGHBOURS = 41  # the strokes that set how loud a loud one is
 
 
@@ -32,9 +34,17 @@ class Accents:
     ring: Floats  # how much the treble head does
     attacks_s: Floats  # where the ensemble as a whole has one
     attack_strength: Floats
-    notes_s: Floats  # where the melody has an attack
+    notes_s: Floats  # where a syllable is sung
     note_strength: Floats
     chroma: Floats  # (frames, 12) of the melody, every CHROMA_HOP_S
+    # Where a drum may be, however soft. Only a steady pulse can bear these out.
+    faint_strokes_s: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def strokes_before(self, times_s: Floats) -> Integers:
+        """(2, times): how many were detected, and how many faintly heard."""
+        return np.array(
+            [each.searchsorted(times_s) for each in (self.strokes_s, self.faint_strokes_s)]
+        )
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,7 @@ class Ticks:
     ring: Floats
     strokes: Floats  # how many there are from this tick to the next
     note: Floats
+    held: Floats  # the seconds for which a syllable that begins here lasts
     chroma: Floats
 
     def __getitem__(self, part: slice) -> "Ticks":
@@ -61,18 +72,18 @@ class Ticks:
 
 
 def hear_accents(audio: Audio, separation: Stems, strokes: Strokes) -> Accents:
-    levels_db = head_levels_db(separation.percussion)
-    attack_db = levels_around(levels_db, strokes.times_s, 0, 0.03).max(axis=1)
-    after_db = levels_around(levels_db, strokes.times_s, 0.04, 0.06).mean(axis=1)
-    before_db = levels_around(levels_db, strokes.times_s, -0.04, -0.025).mean(axis=1)
+    levels_db = head_levels_at_db(separation.percussion, strokes.times_s, (-0.032, 0.012, 0.05))
+    before_db, attack_db, after_db = levels_db.transpose(1, 0, 2)
     renewed = np.clip((after_db - before_db)[:, BASS] / 6 + 0.3, 0, 1)
     bass = renewed * _against_neighbours(after_db[:, BASS])
     if strokes.drum in ("tabla", "mridangam"):
         bass = (bass + np.isin(strokes.labels, BASS_STROKES)) / 2
-    attacks, chroma = _melody_attacks_and_chroma(audio, separation)
-    notes = pick_peaks(attacks, threshold=0.15, spacing=6)
     loudness = _against_neighbours(attack_db[:, WHOLE])
     attacks_s, attack_strength = ensemble_attacks(audio, strokes.times_s, loudness)
+    # With the drum alone, what is left over is its own leakage.
+    presence = float(np.interp(1 - separation.shares()["percussion"], [0.05, 0.25], [0, 1]))
+    sung = presence * syllables.onset_probability(separation.vocals)
+    notes = pick_peaks(sung, threshold=0.15, spacing=6)
     return Accents(
         strokes_s=strokes.times_s,
         loudness=loudness,
@@ -81,8 +92,9 @@ def hear_accents(audio: Audio, separation: Stems, strokes: Strokes) -> Accents:
         attacks_s=attacks_s,
         attack_strength=attack_strength,
         notes_s=notes * syllables.HOP_S,
-        note_strength=attacks[notes],
-        chroma=chroma,
+        note_strength=sung[notes],
+        chroma=presence * _chroma(audio, separation.percussion),
+        faint_strokes_s=faint_stroke_times_s(audio),
     )
 
 
@@ -106,6 +118,7 @@ def on_ticks(accents: Accents, times_s: Floats) -> Ticks:
     middles = np.round((times_s + edges_s[2:]) / 2 / CHROMA_HOP_S).astype(int)
     struck = strongest(accents.strokes_s, accents.loudness, 0.3)
     attacked = strongest(accents.attacks_s, accents.attack_strength, 0.3)
+    sung_s = accents.notes_s[accents.note_strength > _SURE_SYLLABLE]
     return Ticks(
         times_s=times_s,
         loudness=(struck + attacked) / 2,
@@ -113,6 +126,7 @@ def on_ticks(accents: Accents, times_s: Floats) -> Ticks:
         ring=strongest(accents.strokes_s, accents.ring, 0.3),
         strokes=np.bincount(following + 1, minlength=count + 2)[1:-1].astype(float),
         note=strongest(accents.notes_s, accents.note_strength, 0.5),
+        held=strongest(sung_s, np.diff(sung_s, append=np.inf).clip(max=_LONGEST_HELD_S), 0.5),
         chroma=accents.chroma.take(middles, axis=0, mode="clip"),
     )
 
@@ -123,29 +137,19 @@ def _against_neighbours(levels_db: Floats) -> Floats:
     return 2 ** (np.minimum(levels_db - loud_db, 0) / 10)
 
 
-def _melody_attacks_and_chroma(audio: Audio, separation: Stems) -> tuple[Floats, Floats]:
-    """Sung syllables and played attacks every 10 ms, and the pitch classes that sound."""
-    mixture, drums = audio.mono(), separation.percussion.mono()
+def _chroma(audio: Audio, percussion: Audio) -> Floats:
+    """The share of each pitch class in all but the drum, from 220 to 3520 Hz."""
+    mixture, drums = audio.mono(), percussion.mono()
     melody = Audio(
         lambda start, stop: mixture.read(start, stop) - drums.read(start, stop),
         frames=mixture.frames,
         channels=1,
         rate_hz=ANALYSIS_RATE_HZ,
     )
-    hop = _CHROMA_FRAMES * syllables.HOP
 
     def of_block(samples: Floats) -> Floats:
-        magnitude = syllables.band_power(samples[: len(samples) // hop * hop]) ** 0.3
-        rise = np.maximum(magnitude - np.roll(maximum_filter1d(magnitude, 3), 2, axis=0), 0)
-        chroma = magnitude[:, 12:60].reshape(-1, _CHROMA_FRAMES, 4, 12).mean(axis=(1, 2))
-        return np.column_stack([rise.sum(axis=1).reshape(-1, _CHROMA_FRAMES), chroma])
+        magnitude = syllables.band_power(samples, _CHROMA_HOP)[:, 12:60] ** 0.3
+        chroma: Floats = magnitude.reshape(-1, 4, 12).sum(axis=1)
+        return chroma / (chroma.sum(axis=1, keepdims=True) + 1e-20)
 
-    rows = map_blocks(melody, of_block, hop=hop, context=2)
-    flux, chroma = rows[:, :_CHROMA_FRAMES].ravel(), rows[:, _CHROMA_FRAMES:]
-    sung = syllables.onset_probability(separation.vocals)
-    played = (flux / (maximum_filter1d(flux, 400) + 1e-20))[: len(sung)]
-    chroma = chroma / (chroma.sum(axis=1, keepdims=True) + 1e-20)
-    shares = separation.shares()
-    # With the drum alone, what is left over is its own leakage.
-    presence = float(np.interp(1 - shares["percussion"], [0.05, 0.25], [0, 1]))
-    return presence * np.minimum(sung + 0.4 * played, 1), presence * chroma
+    return map_blocks(melody, of_block, hop=_CHROMA_HOP, context=1, per_block=512)

@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from analysis.arrays import Floats
 from analysis.results.strokes import Drum
 from analysis.rhythm.accents import Ticks
-from analysis.rhythm.readings import TICKS_PER_BEAT, Reading, log_prior, reading_probabilities
+from analysis.rhythm.lines import line_evidence
+from analysis.rhythm.readings import TICKS_PER_BEAT, Reading, log_prior, theka_evidence, theka_fit
 from analysis.rhythm.talas import Tala, shipped_talas
 
 SURE_CYCLE, SURE_NAME = 0.6, 0.7
-_LEAST_SUPPORT = 2.0
+_LEAST_SUPPORT, _LEAST_THEKA_FIT = 2.0, 0.3
+_WINDOW_TICKS = 800
 _UNLIKELY = -8.0  # a reading whose log prior is lower is not weighed
 _TRADITION_OF: dict[Drum, str] = {"tabla": "hindustani", "mridangam": "carnatic"}
 # The log of how often each is met, against the others that ship.
-_COMMON = {"ādi": 1.5, "tīntāl": 1.0, "ektāl": 0.5}
+_COMMON = {"ādi": 1.5, "rūpaka": 0.5, "miśra cāpu": 0.7, "tīntāl": 1.0, "ektāl": 0.5}
 _RARE = ("aṭa", "tiśra tripuṭa", "miśra jhampa", "eka", "jhūmrā", "tilvāṛā", "dīpcandī", "dhamār")
 _OTHER_TRADITION = -3.0  # the drum may have been misheard, or be a pakhāvaj
 
@@ -25,6 +28,13 @@ class Choice:
     reading: Reading  # its tāla is None when the cycle is unsure
     named: bool  # whether that tāla is sure, and not just its length
     confidence: float
+
+
+def plays_freely(drum: Drum, given: Tala | None) -> bool:
+    """Whether there may be no theka or backbeat to go by."""
+    if given and (given.theka or given.tradition == "carnatic"):
+        return not given.theka
+    return drum in ("mridangam", "unknown")
 
 
 def candidates(
@@ -48,7 +58,7 @@ def likeliest_division(ticks: Ticks, drum: Drum, given: Tala | None) -> tuple[in
     """The ticks to a beat, whatever the tāla, and its probability."""
     readings, priors = candidates(ticks.per_minute, drum, given)
     divisions = [reading.ticks_per_beat for reading in readings]
-    totals = np.bincount(divisions, reading_probabilities(ticks, readings, priors, drum))
+    totals = np.bincount(divisions, _probabilities(ticks, readings, priors, drum, given))
     return int(totals.argmax()), float(totals.max())
 
 
@@ -56,7 +66,7 @@ def choose_reading(ticks: Ticks, drum: Drum, given: Tala | None, ticks_per_beat:
     if given:
         return Choice(Reading(ticks_per_beat, given), named=True, confidence=1.0)
     readings, priors = candidates(ticks.per_minute, drum, divisions=(ticks_per_beat,))
-    probabilities = reading_probabilities(ticks, readings, priors, drum)
+    probabilities = _probabilities(ticks, readings, priors, drum, given)
     lengths = np.array([reading.tala.beats if reading.tala else 0 for reading in readings])
     totals = np.bincount(lengths, probabilities)
     length = int(totals.argmax())
@@ -65,7 +75,35 @@ def choose_reading(ticks: Ticks, drum: Drum, given: Tala | None, ticks_per_beat:
     support = np.log(probabilities + 1e-300) - priors
     if totals[length] < SURE_CYCLE or support[best] - support[0] < _LEAST_SUPPORT:
         return Choice(Reading(ticks_per_beat, None), named=False, confidence=0.0)
-    return Choice(readings[best], bool(probabilities[best] >= SURE_NAME), float(totals[length]))
+    named = probabilities[best] >= SURE_NAME and _sounds_like(ticks, readings[best], drum)
+    return Choice(readings[best], bool(named), float(totals[length]))
+
+
+def _sounds_like(ticks: Ticks, reading: Reading, drum: Drum) -> bool:
+    """The traditions share most lengths, so a name needs its own drum, and its theka if any."""
+    tala = reading.tala
+    if not tala or _TRADITION_OF.get(drum) != tala.tradition:
+        return False
+    fits = (theka_fit(part, reading.ticks_per_beat, tala) for part in _windows(ticks))
+    return not tala.theka or bool(np.mean(list(fits)) >= _LEAST_THEKA_FIT)
+
+
+def _windows(ticks: Ticks) -> list[Ticks]:
+    """A long stretch is weighed in windows, so that one miscounted tick spoils only its own."""
+    windows = max(round(len(ticks) / _WINDOW_TICKS), 1)
+    size = len(ticks) // windows
+    return [ticks[at * size : (at + 1) * size] for at in range(windows)]
+
+
+def _probabilities(
+    ticks: Ticks, readings: list[Reading], priors: Floats, drum: Drum, given: Tala | None
+) -> Floats:
+    if plays_freely(drum, given):
+        found = [line_evidence(part, readings) for part in _windows(ticks)]
+    else:
+        found = [theka_evidence(part, readings, drum) for part in _windows(ticks)]
+    probabilities: Floats = softmax(priors + np.mean(found, axis=0))
+    return probabilities
 
 
 def _log_frequency(tala: Tala | None, drum: Drum) -> float:

@@ -6,7 +6,7 @@ from scipy.special import softmax
 from analysis.arrays import Floats, Integers
 from analysis.rhythm.accents import Ticks
 from analysis.rhythm.readings import THEKA_WEIGHTS, Reading, pattern_match, stress, theka_cues
-from analysis.rhythm.theka import stress_pattern, theka_pattern
+from analysis.rhythm.theka import standardised, stress_pattern, theka_pattern
 
 _PASSAGE_S = 6.0
 _CYCLE_STRESS_WEIGHT = 0.25
@@ -14,16 +14,21 @@ _CYCLE_STRESS_WEIGHT = 0.25
 # cycles, so the count gives way only to long evidence; a tick lost or gained is the likeliest.
 _SLIP_COST, _RESTART_COST = 14.0, 30.0
 _MARKED = 1e6
+_FASTEST_HALVES_PER_MINUTE, _LEAST_PLAYED = 270, 0.3
 
 
 def count_beats(
-    ticks: Ticks, reading: Reading, sama_tick: int | None = None
+    ticks: Ticks, reading: Reading, sama_tick: int | None = None, *, free: bool = False
 ) -> tuple[Integers, Integers, float]:
-    """The ticks that are beats, each one's number in the cycle, and how sure sama is."""
+    """The ticks that are beats, each one's number in the cycle, and how sure sama is.
+
+    Where the drummer is `free` of any theka, the singer's long syllables weigh as much as stress.
+    """
     per_beat, tala = reading.ticks_per_beat, reading.tala
     beats = tala.beats if tala else 1
     length = per_beat * beats
-    cues = np.column_stack([stress(ticks), theka_cues(ticks, per_beat)])
+    heaviness = standardised(stress(ticks) + free * standardised(ticks.held))
+    cues = np.column_stack([heaviness, theka_cues(ticks, per_beat)])
     pattern = np.ones((1, 4)) * [1, 0, 0, 0]
     if tala:
         stressed = 1 + _CYCLE_STRESS_WEIGHT * stress_pattern(tala)
@@ -37,13 +42,27 @@ def count_beats(
     if sama_tick is not None:
         scores[passages[sama_tick], sama_tick % length] += _MARKED
     # Stresses can lie off the beat throughout, so only a theka may move a marked count.
-    firmness = 1 if sama_tick is None else 3 if tala and tala.theka else _MARKED
+    firmness = 3 if free or sama_tick is not None else 1.0
+    if sama_tick is not None and not (tala and tala.theka):
+        firmness = _MARKED
     path = _steadiest_count(scores, firmness)
 
     position = (np.arange(len(ticks)) - path[passages]) % length
     on_beat = np.flatnonzero(position % per_beat == 0)
     on_beat = on_beat[np.diff(on_beat, prepend=-per_beat) > per_beat / 2]
     return on_beat, position[on_beat] // per_beat + 1, _sama_certainty(scores, path, per_beat)
+
+
+def doubtful_halves(ticks: Ticks, reading: Reading) -> Integers | None:
+    """The ticks of every half beat, if either half is played enough to be the beat."""
+    half, odd = divmod(reading.ticks_per_beat, 2)
+    if odd or ticks.per_minute / half > _FASTEST_HALVES_PER_MINUTE:
+        return None
+    halves = count_beats(ticks, Reading(half, None), free=True)[0]
+    if len(halves) < 4:
+        return None
+    softer, louder = sorted(ticks.loudness[halves[first::2]].mean() for first in (0, 1))
+    return halves if softer > _LEAST_PLAYED * louder else None
 
 
 def _steadiest_count(scores: Floats, firmness: float) -> Integers:

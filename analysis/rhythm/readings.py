@@ -10,7 +10,6 @@ from functools import cache
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.special import softmax
 
 from analysis.arrays import Floats
 from analysis.networks.weights import read_weights, shipped
@@ -40,10 +39,7 @@ EVIDENCE = (
     "density unlike the theka's",
 )
 THEKA_WEIGHTS = np.array([1.0, 0.6, 0.4])  # of bass, ring and strokes, in placing sama
-# Real Carnatic drummers stress every second beat more than the synthetic ones that the weights
-# come from, which would halve the tempo of the `valid` concerts.
-_BEAT_TRUST = 0.6
-_WINDOW_TICKS = 800
+_BEAT_TRUST = 0.6  # on any drum but the tabla, whose stresses the weights were fitted to
 _FREE_TEMPO_BPM: dict[Drum, tuple[float, float]] = {"tabla": (40, 260), "kit": (70, 170)}
 _OTHER_TEMPO_BPM = (55, 140)
 
@@ -54,15 +50,9 @@ class Reading:
     tala: Tala | None
 
 
-def reading_probabilities(
-    ticks: Ticks, readings: Sequence[Reading], priors: Floats, drum: Drum
-) -> Floats:
-    """A long stretch is weighed in windows, so that one miscounted tick spoils only its own."""
-    windows = max(round(len(ticks) / _WINDOW_TICKS), 1)
-    size = len(ticks) // windows
-    found = [evidence(ticks[at * size : (at + 1) * size], readings) for at in range(windows)]
-    probabilities: Floats = softmax(priors + np.mean(found, axis=0) @ _weights(drum))
-    return probabilities
+def theka_evidence(ticks: Ticks, readings: Sequence[Reading], drum: Drum) -> Floats:
+    """Each reading's log odds, apart from its tempo and how common its tāla is."""
+    return evidence(ticks, readings) @ _weights(drum)
 
 
 def log_prior(reading: Reading, ticks_per_minute: float, drum: Drum) -> float:
@@ -112,7 +102,7 @@ def pattern_match(folded: Floats, pattern: Floats) -> Floats:
 def evidence(ticks: Ticks, readings: Sequence[Reading]) -> Floats:
     """(readings, EVIDENCE)."""
     drum = np.column_stack([ticks.loudness, ticks.bass, ticks.ring, ticks.strokes / 3])
-    strokes, melody = _recurrence(drum), _recurrence(ticks.chroma)
+    strokes, melody = recurrence(drum), recurrence(ticks.chroma)
     heaviness = stress(ticks)
     found = np.zeros((len(readings), len(EVIDENCE)))
     for per_beat in {reading.ticks_per_beat for reading in readings}:
@@ -131,7 +121,22 @@ def evidence(ticks: Ticks, readings: Sequence[Reading]) -> Floats:
     return found
 
 
-def _recurrence(cues: Floats) -> Floats:
+def theka_fit(ticks: Ticks, per_beat: int, tala: Tala) -> float:
+    """The mean correlation of the strokes with the tāla's theka, in whatever varies in that."""
+    varying = max(theka_pattern(tala).any(axis=0).sum(), 1)
+    return float(_theka_match(theka_cues(ticks, per_beat), per_beat, tala).sum() / varying)
+
+
+def _theka_match(cues: Floats, per_beat: int, tala: Tala) -> Floats:
+    length, count = per_beat * tala.beats, len(cues)
+    match = pattern_match(fold(cues, length), theka_pattern(tala)) / (count / per_beat)
+    # A pattern fits a few beats by chance.
+    trust = np.sqrt(min(count / length, 1) * count / (count + 8 * per_beat))
+    best: Floats = trust * match[(match @ THEKA_WEIGHTS).argmax()]
+    return best
+
+
+def recurrence(cues: Floats) -> Floats:
     """The cues' autocorrelation at each lag in ticks."""
     count, size = len(cues), next_fast_len(2 * len(cues))
     power = (np.abs(rfft(cues - cues.mean(axis=0), size, axis=0)) ** 2).sum(axis=1)
@@ -159,10 +164,7 @@ def _cycle_evidence(
     strokes: Floats, melody: Floats, cues: Floats, per_beat: int, tala: Tala
 ) -> list[float]:
     length, count = per_beat * tala.beats, len(cues)
-    match = pattern_match(fold(cues, length), theka_pattern(tala)) / (count / per_beat)
-    # A pattern fits a few beats by chance.
-    theka = match[(match @ THEKA_WEIGHTS).argmax()]
-    theka *= np.sqrt(min(count / length, 1) * count / (count + 8 * per_beat))
+    theka = _theka_match(cues, per_beat, tala) if tala.theka else np.zeros(3)
     repeats = [0.0] * 4
     if count >= 1.5 * length + 2 * per_beat:
         trust = (count - length) / (count - length + 16)
@@ -188,11 +190,11 @@ def _theka_misfit(ring: float, strokes_per_beat: float, tala: Tala) -> list[floa
     ]
 
 
-def _peak(recurrence: Floats, length: int, per_beat: int) -> float:
+def _peak(curve: Floats, length: int, per_beat: int) -> float:
     """How far one cycle, and two, stand above a beat or two more or less."""
     around = per_beat * np.array([-2, -1, 1, 2] if length > 3 * per_beat else [-1, 1])
-    lags = [lag for lag in (length, 2 * length) if lag == length or lag < 0.6 * len(recurrence)]
-    heights = [recurrence[lag] - recurrence.take(lag + around, mode="clip").mean() for lag in lags]
+    lags = [lag for lag in (length, 2 * length) if lag == length or lag < 0.6 * len(curve)]
+    heights = [curve[lag] - curve.take(lag + around, mode="clip").mean() for lag in lags]
     return float(np.mean(heights))
 
 

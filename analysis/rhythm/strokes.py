@@ -19,8 +19,11 @@ DRUMS: dict[Drum, tuple[str, ...]] = {
     "mridangam": MRIDANGAM_STROKES,
     "kit": ("kit",),
 }
-FAINT_PROBABILITY, LEAST_FAINT_PER_S = 0.1, 0.8
-LEAST_DRUM_SHARE, LEAST_OWN_SHARE = 0.6, 0.4
+FAINT_PROBABILITY, LEAST_FAINT_STROKES = 0.05, 12
+LEAST_DRUM_SHARE, LEAST_OWN_SHARE = 0.55, 0.35
+# The networks learnt the mridangam from single strokes, and take up to half of a real player's for
+# a tabla's. In `valid` mixtures they take under a third of a tabla's for a mridangam's.
+_LEANING: dict[Drum, float] = {"mridangam": 1.9}
 
 
 def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes:
@@ -32,11 +35,16 @@ def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes
     return name_strokes(onsets, close, in_context)
 
 
+def faint_stroke_times_s(audio: Audio) -> Floats:
+    """Where a drum too soft for onset detection may be."""
+    peaks = pick_peaks(hear(audio).onsets, threshold=FAINT_PROBABILITY, spacing=4)
+    return peaks * (HOP_S / ONSET_STEPS)
+
+
 def faint_strokes(audio: Audio) -> Strokes:
-    """Where a drum too soft for onset detection may be. Only a steady pulse can bear them out."""
-    curve, step_s = hear(audio).onsets, HOP_S / ONSET_STEPS
-    times_s = pick_peaks(curve, threshold=FAINT_PROBABILITY, spacing=4) * step_s
-    if len(times_s) < LEAST_FAINT_PER_S * audio.duration_s:
+    """What stands in for the strokes when none was detected."""
+    times_s = faint_stroke_times_s(audio)
+    if len(times_s) < LEAST_FAINT_STROKES:
         raise Skipped("No percussion was heard.")
     return Strokes("unknown", times_s, np.full(len(times_s), ""), 0.0)
 
@@ -52,7 +60,9 @@ def name_strokes(onsets: Onsets, close: Floats, in_context: Floats) -> Strokes:
     votes = onsets.strength**2 + 1e-3
 
     def share(probabilities: Floats, drum: Drum) -> float:
-        return float(np.average(_of(drum, probabilities).sum(axis=1), weights=votes))
+        voted = np.average(probabilities, axis=0, weights=votes)[None]
+        totals = {each: _LEANING.get(each, 1) * float(_of(each, voted).sum()) for each in DRUMS}
+        return totals[drum] / sum(totals.values())
 
     drum = max(DRUMS, key=lambda drum: share(both, drum))
     unnamed = np.full(len(votes), "")

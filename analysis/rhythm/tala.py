@@ -17,16 +17,22 @@ from analysis.results.stems import Stems
 from analysis.results.strokes import Drum, Strokes
 from analysis.results.tala import Metre
 from analysis.rhythm.accents import Accents, hear_accents, on_ticks
-from analysis.rhythm.choice import choose_reading, likeliest_division
-from analysis.rhythm.counting import count_beats
+from analysis.rhythm.choice import Choice, choose_reading, likeliest_division, plays_freely
+from analysis.rhythm.counting import count_beats, doubtful_halves
+from analysis.rhythm.opening import recounted
 from analysis.rhythm.pulse import metered_stretches
 from analysis.rhythm.strokes import faint_strokes
 from analysis.rhythm.talas import Tala, find_tala
-from analysis.rhythm.ticks import place_ticks
+from analysis.rhythm.ticks import Pulse, heard_pulse, reaching
 
-SURE_SAMA = 0.5
-FARTHEST_SAMA_S = 10.0  # from the drum's playing; the pulse is carried that far to meet a mark
+SURE_SAMA, SURE_GAIT, UNPLACED_CONFIDENCE = 0.5, 0.6, 0.4
+SLOWEST_FREE_TICKS_PER_MINUTE = 170
+FARTHEST_SAMA_S = 20.0  # from a pulse that is heard, which is followed that far to meet a mark
 SAMA_TOLERANCE_S = 0.12
+_ESTIMATE_NOTE = "Sama is an estimate. Mark one to fix the count."
+_HALVES_NOTE = (
+    "The beats cannot be told from the off-beats, so both are shown. Mark a sama to settle them."
+)
 _LAYAS_BPM = ((r"vilambit", (10, 60)), (r"madhya", (60, 170)), (r"dh?rut", (150, 420)))
 
 
@@ -36,6 +42,7 @@ class _Count:
 
     times_s: Floats
     numbers: Integers
+    per_beat: int  # 2 where the half beats are listed too
     cycle_beats: int | None
     tala: Tala | None
     confidence: float
@@ -82,14 +89,14 @@ def metre_of(
     sama_s: float | None = None,
     tempo_factor: float = 1.0,
 ) -> Metre:
-    stretches = metered_stretches(accents, sama_s)
-    placed = (place_ticks(stretch, accents) for stretch in stretches)
-    pulses = [each for each in placed if len(each[0]) >= 4]
-    marked = None if sama_s is None else _nearest([times_s for times_s, _ in pulses], sama_s)
-    counts = [
-        _count(accents, *pulse, drum, tala, sama_s if index == marked else None, tempo_factor)
-        for index, pulse in enumerate(pulses)
-    ]
+    stretches = [(each, heard_pulse(each, accents)) for each in metered_stretches(accents)]
+    pulses = [(stretch, pulse) for stretch, pulse in stretches if pulse]
+    marked = None if sama_s is None else _nearest([pulse.times_s for _, pulse in pulses], sama_s)
+    counts = []
+    for index, (stretch, pulse) in enumerate(pulses):
+        mark_s = sama_s if index == marked else None
+        reached = pulse if mark_s is None else reaching(pulse, stretch, accents, mark_s)
+        counts.append(_count(accents, reached, drum, tala, mark_s, tempo_factor))
     counts = [count for count in counts if len(count.times_s) >= 2]
     if not counts:
         raise Skipped("The drum keeps no steady pulse.")
@@ -120,40 +127,53 @@ def _nearest(pulses_s: list[Floats], sama_s: float) -> int | None:
 
 def _count(
     accents: Accents,
-    times_s: Floats,
-    keeping: float,
+    pulse: Pulse,
     drum: Drum,
     tala: Tala | None,
     sama_s: float | None,
     tempo_factor: float,
 ) -> _Count:
+    free = plays_freely(drum, tala)
+    times_s = pulse.times_s
+    if free and 60 / np.median(np.diff(times_s)) < SLOWEST_FREE_TICKS_PER_MINUTE:
+        times_s = _divided(times_s, 2)  # two of these pulses may be three to a beat
     ticks = on_ticks(accents, times_s)
     division, tempo_confidence = likeliest_division(ticks, drum, tala)
     per_beat = division / Fraction(tempo_factor).limit_denominator(8)
     parts = per_beat.denominator
     if sama_s is not None:
-        times_s = _reaching(times_s, sama_s)
         off_s = np.abs(_divided(times_s, parts) - sama_s).min()
         if off_s > max(SAMA_TOLERANCE_S, 0.25 * 60 / ticks.per_minute / parts):
             parts *= 2  # the pulse was on the off-beats
-    ticks = on_ticks(accents, _divided(times_s, parts))
+    if parts > 1:
+        ticks = on_ticks(accents, _divided(times_s, parts))
     choice = choose_reading(ticks, drum, tala, int(per_beat * parts))
+    if free and not tala and tempo_confidence < SURE_GAIT:
+        choice = Choice(replace(choice.reading, tala=None), named=False, confidence=0.0)
     sama_tick = None if sama_s is None else int(np.abs(ticks.times_s - sama_s).argmin())
-    beats, numbers, sama_confidence = count_beats(ticks, choice.reading, sama_tick)
-    counted = choice.reading.tala
-    # Without a theka only stress tells of sama, and a composition may begin anywhere before it.
-    if counted and not counted.theka and sama_s is None:
-        sama_confidence = min(sama_confidence, 0.4)
-    if drum in ("mridangam", "unknown") and sama_s is None:
-        tempo_confidence *= 0.4  # Carnatic drummers often stress the off-beat more than the beat
+    counted, per_listed = choice.reading.tala, 1
+    entry_tick = int(ticks.times_s.searchsorted(pulse.heard_from_s))
+    if counted and sama_tick is not None and sama_tick < entry_tick:
+        cycle_ticks = counted.beats * choice.reading.ticks_per_beat
+        ticks = recounted(accents, ticks, sama_tick, entry_tick, cycle_ticks)
+    beats, numbers, sama_confidence = count_beats(ticks, choice.reading, sama_tick, free=free)
+    if free and sama_s is None:
+        # Only stress tells of the beat and sama, and drummers often stress the off-beat more.
+        sama_confidence = min(sama_confidence, UNPLACED_CONFIDENCE)
+        tempo_confidence *= UNPLACED_CONFIDENCE
+        if not tala and (halves := doubtful_halves(ticks, choice.reading)) is not None:
+            beats, numbers, per_listed = halves, np.zeros_like(halves), 2
+    elif counted and not counted.theka and sama_s is None:
+        sama_confidence = min(sama_confidence, UNPLACED_CONFIDENCE)
     if not counted or not (tala or sama_confidence >= SURE_SAMA):
         numbers = np.zeros_like(numbers)
     return _Count(
         times_s=ticks.times_s[beats],
         numbers=numbers,
+        per_beat=per_listed,
         cycle_beats=counted.beats if counted else None,
         tala=counted if choice.named else None,
-        confidence=min(keeping / 0.7, 1) * tempo_confidence,
+        confidence=min(pulse.keeping / 0.7, 1) * tempo_confidence,
         cycle_confidence=choice.confidence * sama_confidence,
     )
 
@@ -161,14 +181,6 @@ def _count(
 def _divided(times_s: Floats, parts: int) -> Floats:
     places = np.arange((len(times_s) - 1) * parts + 1) / parts
     return np.interp(places, np.arange(len(times_s)), times_s)
-
-
-def _reaching(times_s: Floats, sama_s: float) -> Floats:
-    """The pulse carried on at either end as far as the marked sama."""
-    first_s, last_s = np.diff(times_s[:9]).mean(), np.diff(times_s[-9:]).mean()
-    before = np.arange(round((times_s[0] - sama_s) / first_s), 0, -1)
-    after = np.arange(1, round((sama_s - times_s[-1]) / last_s) + 1)
-    return np.concatenate([times_s[0] - before * first_s, times_s, times_s[-1] + after * last_s])
 
 
 def _joined(counts: list[_Count]) -> Metre:
@@ -184,25 +196,29 @@ def _joined(counts: list[_Count]) -> Metre:
 
     times_s = np.concatenate([count.times_s for count in counts])
     numbers = np.concatenate([each.numbers * (each.cycle_beats == cycle_beats) for each in counts])
-    tempo_bpm = np.concatenate([_local_tempo_bpm(count.times_s) for count in counts])
+    per_beat = np.concatenate([np.full(len(each.times_s), each.per_beat) for each in counts])
+    listed_bpm = np.concatenate([_local_tempo_bpm(count.times_s) for count in counts])
+    tempo_bpm = listed_bpm / per_beat
     # Two stretches can each put a beat where they meet.
     latest_s = np.maximum.accumulate(np.r_[-np.inf, times_s[:-1]])
-    apart = times_s - latest_s > 0.4 * 60 / tempo_bpm
+    apart = times_s - latest_s > 0.4 * 60 / listed_bpm
     durations_s = [count.duration_s for count in counts]
     cycle_confidence = longest.cycle_confidence if longest else 0.0
     unsure = cycle_beats and numbers.any() and cycle_confidence < SURE_SAMA
+    half_beats = bool((per_beat > 1).any())
     return Metre(
         beat_times_s=times_s[apart],
         beats=numbers[apart],
         local_tempo_bpm=tempo_bpm[apart],
         # The tempo that is kept for longest, not the one with the most beats.
-        tempo_bpm=float(np.quantile(tempo_bpm, 0.5, weights=1 / tempo_bpm, method="inverted_cdf")),
+        tempo_bpm=float(np.quantile(tempo_bpm, 0.5, weights=1 / listed_bpm, method="inverted_cdf")),
         cycle_beats=cycle_beats,
         tala=tala.name if tala else "",
         confidence=float(np.average([each.confidence for each in counts], weights=durations_s)),
         cycle_confidence=cycle_confidence,
         sections=tala.sections if tala else (),
-        note="Sama is an estimate. Mark one to fix the count." if unsure else "",
+        note=_HALVES_NOTE if half_beats else _ESTIMATE_NOTE if unsure else "",
+        half_beats=half_beats,
     )
 
 

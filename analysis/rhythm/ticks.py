@@ -1,70 +1,117 @@
-"""Placing an even pulse on the strokes of a stretch.
+"""Placing an even pulse on the attacks of a stretch.
 
 Time is first measured in pulses of the stretch's rate. What is left to find is a phase that
 drifts slowly, so it carries on through a rest and is not pulled aside by an off-beat accent.
 """
 
+from dataclasses import dataclass, replace
+
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import gaussian_filter1d
 
 from analysis.arrays import Floats, Integers
 from analysis.rhythm.accents import Accents
-from analysis.rhythm.pulse import Stretch
+from analysis.rhythm.pulse import LEAST_STROKES, SHORTEST_S, Stretch
 
 PHASES = 32
 _FASTEST_DRIFT = 6  # phases a step
 _STEP_S = 0.7
 _DRIFT_COST, _BEND_COST = 0.01, 0.08
 _TIMING_S = 0.014  # how far a stroke strays from its pulse
-_NOTE_WEIGHT = 0.25
+_SUNG_TIMING_S = 0.03
+_HALFWAY_WEIGHT, _NOTE_WEIGHT, _MARK_WEIGHT = 0.3, 0.25, 1.5
+_EDGE_SHARE = 0.3  # of its usual keeping, below which the ends of a stretch are cut off
 _STEADY_S = 5.0  # about how long the phase is bound by what came before
 
 
-def place_ticks(stretch: Stretch, accents: Accents) -> tuple[Floats, float]:
-    """The pulse's times, and how well the attacks keep to it, from 0 to 1.
+@dataclass(frozen=True)
+class Pulse:
+    times_s: Floats
+    keeping: float  # how well the attacks keep to it, from 0 to 1
+    heard_from_s: float  # earlier ticks only lead back to a marked sama
 
-    There are no times if chance could explain it.
-    """
-    clock_s = np.r_[stretch.times_s[0] - 5, stretch.times_s, stretch.times_s[-1] + 5]
-    clock = cumulative_trapezoid(np.pad(stretch.rates_hz, 1, mode="edge"), clock_s, initial=0)
+
+def heard_pulse(stretch: Stretch, accents: Accents) -> Pulse | None:
+    """The pulse from where it is first heard to where last; none if chance could explain it."""
+    times_s = _tick_times_s(stretch, accents)
+    if len(times_s) < 4:
+        return None
+    inside = slice(*np.searchsorted(accents.attacks_s, times_s[[0, -1]]))
+    attacks_s, strength = accents.attacks_s[inside], accents.attack_strength[inside]
+    angles = 2 * np.pi * np.interp(attacks_s, times_s, np.arange(len(times_s)))
+    if not strength.any():
+        return None
+    agreements = np.cos([angles, 2 * angles])  # with the pulse, and with its halves as well
+    either = agreements.mean(axis=0)
+    kept = _best_span(strength * (either - _EDGE_SHARE * np.average(either, weights=strength)))
+    keeping = float((agreements[:, kept] @ strength[kept]).max() / (strength[kept].sum() + 1e-12))
+    rate_hz = float(np.median(stretch.rates_hz))
+    first_s, last_s = attacks_s[kept][[0, -1]]
+    strokes = np.diff(accents.strokes_before(np.array([first_s - 0.1, last_s + 0.1]))).max()
+    times_s = times_s[(times_s > first_s - 0.4 / rate_hz) & (times_s < last_s + 0.4 / rate_hz)]
+    if strokes < LEAST_STROKES or last_s - first_s < SHORTEST_S or len(times_s) < 4:
+        return None
+    if keeping < _by_chance(strength[kept], last_s - first_s, rate_hz):
+        return None
+    return Pulse(times_s, keeping, float(times_s[0]))
+
+
+def reaching(pulse: Pulse, stretch: Stretch, accents: Accents, sama_s: float) -> Pulse:
+    """The pulse followed on as far as a marked sama, which the singer keeps without the drum."""
+    first_s, last_s = min(pulse.times_s[0], sama_s), max(pulse.times_s[-1], sama_s)
+    if (first_s, last_s) == tuple(pulse.times_s[[0, -1]]):
+        return pulse
+    longer = replace(
+        stretch, start_s=min(stretch.start_s, sama_s), end_s=max(stretch.end_s, sama_s)
+    )
+    times_s = _tick_times_s(longer, accents, sama_s)
+    first, last = (np.abs(times_s - each_s).argmin() for each_s in (first_s, last_s))
+    return replace(pulse, times_s=times_s[first : last + 1])
+
+
+def _tick_times_s(stretch: Stretch, accents: Accents, sama_s: float | None = None) -> Floats:
+    clock_s = np.r_[stretch.start_s - 3, stretch.times_s, stretch.end_s + 3]
+    rates_hz = np.pad(stretch.rates_hz, 1, mode="edge")
+    clock = np.r_[0, np.cumsum(np.diff(clock_s) * (rates_hz[1:] + rates_hz[:-1]) / 2)]
     rate_hz = float(np.median(stretch.rates_hz))
     per_step = max(round(_STEP_S * rate_hz), 2)
     steps = int(clock[-1] / per_step) + 1
 
-    def tally(events_s: Floats, weights: Floats) -> Floats:
+    def tally(events_s: Floats, weights: Floats, timing_s: float) -> Floats:
         inside = (events_s >= stretch.start_s) & (events_s <= stretch.end_s)
         pulses = np.interp(events_s[inside], clock_s, clock)
         counts = np.zeros((steps, PHASES))
         cells = (pulses / per_step).astype(int), np.round(pulses * PHASES).astype(int) % PHASES
         np.add.at(counts, cells, weights[inside])
-        return counts
+        spread = PHASES * np.hypot(timing_s * rate_hz, 0.04)
+        near: Floats = gaussian_filter1d(counts, spread, mode="wrap") * spread * np.sqrt(2 * np.pi)
+        return near
 
-    attacks = tally(accents.attacks_s, accents.attack_strength)
-    counts = attacks + _NOTE_WEIGHT * tally(accents.notes_s, accents.note_strength)
-    spread = PHASES * np.hypot(_TIMING_S * rate_hz, 0.04)
-    near = gaussian_filter1d(counts, spread, mode="wrap") * spread * np.sqrt(2 * np.pi)
-    phases = _steadiest_phases(near + 0.4 * np.roll(near, PHASES // 2, axis=1))
+    near = tally(accents.attacks_s, accents.attack_strength, _TIMING_S)
+    near += _HALFWAY_WEIGHT * np.roll(near, PHASES // 2, axis=1)
+    near += tally(accents.notes_s, _NOTE_WEIGHT * accents.note_strength, _SUNG_TIMING_S)
+    if sama_s is not None:
+        near += tally(np.array([sama_s]), np.array([_MARK_WEIGHT]), _SUNG_TIMING_S)
+    phases = _steadiest_phases(near)
 
     centres = (np.arange(steps) + 0.5) * per_step
     counted = centres - gaussian_filter1d(phases / PHASES, 0.8, mode="nearest")
     whole = np.arange(np.ceil(counted[0]), counted[-1])
-    times_s = np.interp(np.interp(whole, counted, centres), clock, clock_s)
-    margin_s = 0.4 / rate_hz
-    kept = (times_s > stretch.start_s - margin_s) & (times_s < stretch.end_s + margin_s)
-    angles = 2 * np.pi * (np.arange(PHASES) - phases[:, None]) / PHASES
-    keeping = max(float((attacks * np.cos(k * angles)).sum() / attacks.sum()) for k in (1, 2))
-    if keeping < _by_chance(stretch, accents, rate_hz):
-        return np.zeros(0), 0.0
-    return times_s[kept], keeping
+    times_s: Floats = np.interp(np.interp(whole, counted, centres), clock, clock_s)
+    return times_s[(times_s > stretch.start_s - 1) & (times_s < stretch.end_s + 1)]
 
 
-def _by_chance(stretch: Stretch, accents: Accents, rate_hz: float) -> float:
+def _best_span(gains: Floats) -> slice:
+    """The consecutive values with the largest sum."""
+    totals = np.r_[0, np.cumsum(gains)]
+    stop = int((totals - np.minimum.accumulate(totals))[1:].argmax()) + 1
+    return slice(int(totals[:stop].argmin()), stop)
+
+
+def _by_chance(strength: Floats, duration_s: float, rate_hz: float) -> float:
     """The keeping that random attacks could reach: the fewer they are, the better a pulse fits."""
-    inside = slice(*np.searchsorted(accents.attacks_s, [stretch.start_s, stretch.end_s]))
-    strength = accents.attack_strength[inside]
     count = strength.sum() ** 2 / (np.square(strength).sum() + 1e-12)
-    free_choices = max((stretch.end_s - stretch.start_s) / max(_STEADY_S, 12 / rate_hz), 1)
+    free_choices = max(duration_s / max(_STEADY_S, 12 / rate_hz), 1)
     return float(
         np.interp(np.sqrt(free_choices / max(count, 1)), [0.14, 0.22, 0.4], [0.25, 0.42, 0.88])
     )

@@ -11,7 +11,7 @@ from analysis.errors import InputError, Skipped
 from analysis.evaluation.concerts import outcomes_of
 from analysis.evaluation.table import BenchOptions
 from analysis.evaluation.tasks.tala import concert_scores, theka_cycles
-from analysis.rhythm.accents import Accents
+from analysis.rhythm.accents import CHROMA_HOP_S, Accents
 from analysis.rhythm.tala import metre_of, track_tala
 from analysis.rhythm.talas import Tala, find_tala
 from analysis.suite import run_analysis
@@ -40,6 +40,18 @@ def theka(pattern, beats_s):
         labels += strokes
     times_s = np.interp(places, np.arange(len(beats_s)), beats_s)
     return times_s + np.random.default_rng(0).normal(0, 0.005, len(places)), labels
+
+
+def kriti(ticks_s, line_ticks, entry=0):
+    """One line sung over and over, and from the tick `entry` a drummer who keeps no pattern."""
+    random = np.random.default_rng(0)
+    places = np.arange(len(ticks_s)) % line_ticks
+    sung = (random.random(line_ticks) < 0.4)[places]
+    svaras = random.integers(12, size=line_ticks)[places]
+    sounding = ticks_s.searchsorted(np.arange(0, ticks_s[-1] + 1, CHROMA_HOP_S)) - 1
+    played = struck(ticks_s[entry:], random.choice(["D", "RT", "B"], len(ticks_s) - entry))
+    notes_s, chroma = ticks_s[sung], np.eye(12)[svaras[sounding]]
+    return replace(played, notes_s=notes_s, note_strength=np.ones(len(notes_s)), chroma=chroma)
 
 
 def even(tempo_bpm, beats, start_s=1.0):
@@ -90,12 +102,71 @@ def test_strokes_at_random_times_get_no_beats(per_second):
         metre_of(struck(times_s, random.choice(["D", "RT", "B"], len(times_s))), "tabla")
 
 
-@pytest.mark.parametrize("drum", ["tabla", "mridangam", "kit", "unknown"])
+@pytest.mark.parametrize("drum", ["tabla", "kit"])
 def test_a_pulse_with_no_cycle_keeps_its_beats_and_names_no_tala(drum):
     beats_s = even(90, 60)
     metre = metre_of(struck(*theka(["B+D+D+D"], beats_s)), drum)
     assert metre.beat_times_s == pytest.approx(beats_s[:-1], abs=0.03)
     assert (metre.cycle_beats, metre.tala, metre.beats.any()) == (None, "", False)
+
+
+@pytest.mark.parametrize("drum", ["mridangam", "unknown"])
+def test_beats_that_cannot_be_told_from_off_beats_are_given_with_them(drum):
+    beats_s = even(80, 60)
+    accents = struck(*theka(["D+D+B+D"], beats_s))
+    metre = metre_of(accents, drum)
+    assert metre.beat_times_s == pytest.approx(even(160, 119), abs=0.03)
+    assert metre.tempo_bpm == pytest.approx(80, rel=0.02)
+    assert (metre.half_beats, metre.beats.any(), metre.tala) == (True, False, "")
+    assert "off-beats" in metre.note
+
+    marked = metre_of(accents, drum, sama_s=beats_s[8])
+    assert marked.beat_times_s == pytest.approx(beats_s[:-1], abs=0.03)
+    assert not marked.half_beats
+
+
+def test_off_beats_on_which_nothing_is_played_are_not_given():
+    beats_s = even(90, 60)
+    metre = metre_of(struck(*theka(["B"], beats_s)), "mridangam")
+    assert metre.beat_times_s == pytest.approx(beats_s[:-1], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("drum", "tick_s", "line_ticks", "expected"),
+    [
+        ("mridangam", 0.18, 32, (83, 8, "ādi")),
+        ("mridangam", 0.18, 28, (167, 7, "miśra cāpu")),
+        ("unknown", 0.18, 32, (83, 8, "")),
+    ],
+)
+def test_a_line_that_returns_gives_the_cycle_and_only_the_drum_its_name(
+    drum, tick_s, line_ticks, expected
+):
+    metre = metre_of(kriti(1 + tick_s * np.arange(8 * line_ticks), line_ticks), drum)
+    assert (round(metre.tempo_bpm), metre.cycle_beats, metre.tala) == expected
+
+
+def test_a_theka_on_a_drum_that_is_not_known_for_a_tabla_names_no_tala():
+    assert metre_of(struck(*theka(JHAPTAL, even(110, 50))), "unknown").tala == ""
+
+
+def test_the_count_holds_through_the_drummers_rest():
+    beats_s = even(80, 96)
+    times_s, labels = theka(["B+D+D+D"], beats_s)
+    playing = (times_s < 30) | (times_s > 39)
+    accents = struck(times_s[playing], np.array(labels)[playing])
+    metre = metre_of(accents, "mridangam", find_tala("adi"), sama_s=beats_s[0])
+    assert metre.beat_times_s[metre.beats == 1] == pytest.approx(beats_s[:-1:8], abs=0.05)
+
+
+def test_a_sama_marked_before_the_drum_joins_is_counted_on_by_the_returning_line():
+    # The singer opens slower than the drum then plays, by two ticks in all.
+    ticks_s = 1 + np.cumsum(np.r_[0, np.full(48, 0.1875), np.full(208, 0.18)])
+    accents = kriti(ticks_s, 32, entry=48)
+    blurred = accents.notes_s + np.random.default_rng(0).normal(0, 0.03, len(accents.notes_s))
+    accents = replace(accents, notes_s=blurred, note_strength=0.4 * accents.note_strength)
+    metre = metre_of(accents, "mridangam", find_tala("adi"), sama_s=1.0)
+    assert metre.beat_times_s[metre.beats == 1] == pytest.approx(ticks_s[::32], abs=0.06)
 
 
 def test_a_marked_sama_wins_over_accents_that_lie_off_the_beat():

@@ -24,6 +24,11 @@ ANALYSES = (
                 "analysis.onsets.spectral_flux:detect_onsets",
                 "Spectral flux of the percussion stem (Deshpande)",
             ),
+            Method(
+                "umx-branch",
+                "analysis.onsets.umx_branch:detect_onsets",
+                "The onset branch of Open-Unmix, for tabla (Deshpande)",
+            ),
         ),
     ),
 )

@@ -11,7 +11,7 @@ from analysis.results.onsets import Onsets
 from analysis.separation.filtering import levelled, stretches
 
 
-def detect_onsets(audio: Audio, *, threshold: float = 0.3) -> Onsets:
+def detect_onsets(audio: Audio, *, threshold: float = 0.2) -> Onsets:
     """The branch hears the mixture, so the choice of separation does not matter to it."""
     network, mono = load_separator(Unmix, shipped("umx-mtl")), levelled(audio)
     pieces = [

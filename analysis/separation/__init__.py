@@ -16,6 +16,16 @@ ANALYSES = (
                 "analysis.separation.centre:separate",
                 "The centre of the stereo image, with median filtering for percussion (Ramesh)",
             ),
+            Method(
+                "drnn",
+                "analysis.separation.drnn:separate",
+                "A recurrent network on the spectrum; leaves percussion empty (Sebastian)",
+            ),
+            Method(
+                "umx-mtl",
+                "analysis.separation.umx:separate",
+                "Open-Unmix for tabla, with an onset branch; leaves other empty (Deshpande)",
+            ),
         ),
     ),
 )

@@ -10,7 +10,7 @@ from analysis.training.loop import Losses
 from analysis.training.options import TrainingOptions
 from analysis.training.small_networks import save
 
-MINUTES = 2
+MINUTES = 1.5
 FILTERS, PAPER_FILTERS = 384, 1024
 WIDTH, PAPER_WIDTH = 256, 512
 

@@ -17,7 +17,7 @@ from analysis.results.tonic import Tonic
 
 FAINT_DRONE_WEIGHT, CLEAR_DRONE_WEIGHT = 22.0, 40.0
 LEAST_DRONE_FIT, LEAST_DRONE_DB = 0.33, 3.0
-LONE_DRONE_STRICTNESS = 0.5
+_STRICTNESS, _SPOILT_BY = 0.5, 0.1
 LEAST_HELD_S = 0.5
 HELD_FOR_S, HELD_WITHIN_CENTS = 0.15, 50.0
 CONFIDENCE_WITHOUT_DRONE = 0.5
@@ -42,9 +42,10 @@ def drone_and_voice(audio: Audio, separation: Stems, pitch: Pitch | None = None)
         score = weight * fit + trust * singer
     elif has_drone:
         # With no singer to settle the octave and the fifth, every string has to be accounted for.
-        fits = [drone_fit(each, tonics_hz, strictness=LONE_DRONE_STRICTNESS) for each in both_db]
-        # Instruments are tuned more freely than voices.
-        score = weight * max(fits, key=np.max) + 0.3 * _usual_score()
+        lasting, plucked = (drone_fit(db, tonics_hz, strictness=_STRICTNESS) for db in both_db)
+        # An instrument's notes spoil the second, and instruments are tuned more freely than voices.
+        fit = lasting if lasting.max() > plucked.max() + _SPOILT_BY else plucked
+        score = weight * fit + 0.3 * _usual_score()
     else:
         raise Skipped("There is neither a drone nor a singer who holds a note.")
     ceiling = CONFIDENCE_WITHOUT_DRONE + (0.99 - CONFIDENCE_WITHOUT_DRONE) * clarity

@@ -26,6 +26,7 @@ class Metre:
             "cycle_beats": self.cycle_beats,
             "tala": self.tala,
             "beats": len(self.beats),
+            "samas": int((self.beats == 1).sum()),
             "half_beats": self.half_beats,
             "sections": list(self.sections),
             "note": self.note,

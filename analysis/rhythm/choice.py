@@ -8,7 +8,7 @@ from scipy.special import softmax
 from analysis.arrays import Floats
 from analysis.results.strokes import Drum
 from analysis.rhythm.accents import Ticks
-from analysis.rhythm.lines import line_evidence
+from analysis.rhythm.lines import gait_of, line_evidence
 from analysis.rhythm.readings import TICKS_PER_BEAT, Reading, log_prior, theka_evidence, theka_fit
 from analysis.rhythm.talas import Tala, shipped_talas
 
@@ -54,9 +54,13 @@ def candidates(
     return [readings[index] for index in likely], priors[likely]
 
 
-def likeliest_division(ticks: Ticks, drum: Drum, given: Tala | None) -> tuple[int, float]:
+def likeliest_division(
+    ticks: Ticks, drum: Drum, given: Tala | None, gait: int | None
+) -> tuple[int, float]:
     """The ticks to a beat, whatever the tāla, and its probability."""
-    readings, priors = candidates(ticks.per_minute, drum, given)
+    # A pulse of one tick to the beat suits any gait.
+    allowed = tuple(each for each in TICKS_PER_BEAT if each == 1 or gait in (None, gait_of(each)))
+    readings, priors = candidates(ticks.per_minute, drum, given, allowed)
     divisions = [reading.ticks_per_beat for reading in readings]
     totals = np.bincount(divisions, _probabilities(ticks, readings, priors, drum, given))
     return int(totals.argmax()), float(totals.max())

@@ -20,7 +20,7 @@ _UNREPEATED = 0.3  # the share of passages in which no line returns
 _UNLISTED = 0.1  # the share of lines whose cycle is none of those weighed
 _REPEAT_Z, _SUREST_Z = 2.5, 6.0  # how far a returning line stands out, usually and at most
 _GAIT_LAGS, _GAIT_WEIGHT = 24, 0.6
-# The log of how often a beat has so many ticks. Four fifths of pieces are in the even gait.
+# The log odds that a beat has so many ticks: most pieces are in the even gait.
 _GAIT_PRIORS = {4: 0.5, 3: -1.5, 6: -2.0, 12: -2.5, 24: -2.5, 5: -3.5}
 _SURROUNDINGS = np.array([-1, -1, -1, -1, 8, -1, -1, -1, -1]) / 8
 
@@ -50,6 +50,11 @@ def line_evidence(ticks: Ticks, readings: Sequence[Reading]) -> Floats:
     return np.array(found)
 
 
+def gait_of(ticks_per_beat: int) -> int:
+    """5 for khaṇḍa, 3 for tiśra, and 2 for the even caturaśra."""
+    return next((prime for prime in (5, 3) if ticks_per_beat % prime == 0), 2)
+
+
 def _recurrence_heights(ticks: Ticks) -> Floats:
     """At each lag, by how many standard errors the music recurs more than at the lags around."""
     cues = (np.column_stack([ticks.loudness, ticks.bass]), ticks.note[:, None], ticks.chroma)
@@ -64,7 +69,7 @@ def _recurrence_heights(ticks: Ticks) -> Floats:
 
 def _gait(heights: Floats, per_beat: int) -> float:
     """How clearly the ticks fall into groups that make up such a beat."""
-    least = next((prime for prime in (5, 3) if per_beat % prime == 0), 2)
+    least = gait_of(per_beat)
     combs = [
         heights[period : _GAIT_LAGS + 1 : period]
         for period in range(least, min(per_beat, 8) + 1, least)

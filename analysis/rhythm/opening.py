@@ -11,7 +11,7 @@ from analysis.rhythm.accents import Accents, Ticks, on_ticks
 _SLIPS = np.array([0, -1, 1, -2, 2, -3, 3])
 _PACES = np.linspace(0.94, 1.06, 7)  # of the opening, against the ticks that follow the entry
 _MOST_CYCLES, _LEAST_TICKS = 8, 24
-_LEAST_LIKENESS, _LEAST_LEAD = 0.3, 0.05
+_LEAST_LIKENESS, _LEAST_LEAD = 0.55, 0.08
 
 
 def recounted(

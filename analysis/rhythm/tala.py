@@ -1,6 +1,5 @@
 """The default tāla: find the pulse, read it as beats and a cycle, and count from sama."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -22,7 +21,8 @@ from analysis.rhythm.counting import count_beats, doubtful_halves
 from analysis.rhythm.opening import recounted
 from analysis.rhythm.pulse import metered_stretches
 from analysis.rhythm.strokes import faint_strokes
-from analysis.rhythm.talas import Tala, find_tala
+from analysis.rhythm.tags import tagged_gait, tagged_tala
+from analysis.rhythm.talas import Tala
 from analysis.rhythm.ticks import Pulse, heard_pulse, reaching
 
 SURE_SAMA, SURE_GAIT, UNPLACED_CONFIDENCE = 0.5, 0.6, 0.4
@@ -33,7 +33,6 @@ _ESTIMATE_NOTE = "Sama is an estimate. Mark one to fix the count."
 _HALVES_NOTE = (
     "The beats cannot be told from the off-beats, so both are shown. Mark a sama to settle them."
 )
-_LAYAS_BPM = ((r"vilambit", (10, 60)), (r"madhya", (60, 170)), (r"dh?rut", (150, 420)))
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def track_tala(
     sama_s: float | None = None,
     tempo_factor: float = 1.0,
 ) -> Metre:
-    """Beats wherever the drum keeps a pulse, numbered from sama where the cycle is known.
+    """Beats wherever a drum is heard and a pulse kept, numbered from sama where the cycle is known.
 
     `tala` is a name as a tag spells it, or `Tala.as_json()`. `sama_s` is the time of any one sama.
     `tempo_factor` multiplies the tempo that would be found without it.
@@ -73,10 +72,10 @@ def track_tala(
         isinstance(sama_s, int | float) and 0 <= sama_s <= audio.duration_s
     ):
         raise InputError(f"The sama must be a time from 0 to {audio.duration_s:.1f} s.")
-    given = _given_tala(tala) if tala else None
+    given, gait = (tagged_tala(tala), tagged_gait(tala)) if tala else (None, None)
     strokes = strokes or faint_strokes(audio)
     accents = hear_accents(audio, separation, strokes)
-    metre = metre_of(accents, strokes.drum, given, sama_s, tempo_factor)
+    metre = metre_of(accents, strokes.drum, given, sama_s, tempo_factor, gait)
     if tala and not given:
         metre = replace(metre, note=f"No tāla is known as “{tala}”. {metre.note}".strip())
     return replace(metre, beat_times_s=metre.beat_times_s.clip(0, audio.duration_s))
@@ -88,6 +87,7 @@ def metre_of(
     tala: Tala | None = None,
     sama_s: float | None = None,
     tempo_factor: float = 1.0,
+    gait: int | None = None,
 ) -> Metre:
     stretches = [(each, heard_pulse(each, accents)) for each in metered_stretches(accents)]
     pulses = [(stretch, pulse) for stretch, pulse in stretches if pulse]
@@ -96,7 +96,7 @@ def metre_of(
     for index, (stretch, pulse) in enumerate(pulses):
         mark_s = sama_s if index == marked else None
         reached = pulse if mark_s is None else reaching(pulse, stretch, accents, mark_s)
-        counts.append(_count(accents, reached, drum, tala, mark_s, tempo_factor))
+        counts.append(_count(accents, reached, drum, tala, mark_s, tempo_factor, gait))
     counts = [count for count in counts if len(count.times_s) >= 2]
     if not counts:
         raise Skipped("The drum keeps no steady pulse.")
@@ -104,18 +104,6 @@ def metre_of(
     if sama_s is not None and marked is None:
         return replace(metre, note="The marked sama is where no pulse is kept, so it is not used.")
     return metre
-
-
-def _given_tala(tala: str | Mapping[str, Any]) -> Tala | None:
-    if isinstance(tala, Mapping):
-        return Tala.from_json(tala)
-    found, words = find_tala(str(tala)), str(tala).casefold()
-    if found and found.tradition == "carnatic" and re.search(r"(2|two|rendu)\W*ka[lḷ]ai", words):
-        return replace(found, tempo_bpm=(found.tempo_bpm[0] / 2, found.tempo_bpm[1] / 2))
-    layas = [tempo_bpm for pattern, tempo_bpm in _LAYAS_BPM if re.search(pattern, words)]
-    if found and found.tradition == "hindustani" and len(layas) == 1:
-        return replace(found, tempo_bpm=layas[0])
-    return found
 
 
 def _nearest(pulses_s: list[Floats], sama_s: float) -> int | None:
@@ -132,13 +120,14 @@ def _count(
     tala: Tala | None,
     sama_s: float | None,
     tempo_factor: float,
+    gait: int | None,
 ) -> _Count:
     free = plays_freely(drum, tala)
     times_s = pulse.times_s
     if free and 60 / np.median(np.diff(times_s)) < SLOWEST_FREE_TICKS_PER_MINUTE:
         times_s = _divided(times_s, 2)  # two of these pulses may be three to a beat
     ticks = on_ticks(accents, times_s)
-    division, tempo_confidence = likeliest_division(ticks, drum, tala)
+    division, tempo_confidence = likeliest_division(ticks, drum, tala, gait)
     per_beat = division / Fraction(tempo_factor).limit_denominator(8)
     parts = per_beat.denominator
     if sama_s is not None:

@@ -20,7 +20,8 @@ _DRIFT_COST, _BEND_COST = 0.01, 0.08
 _TIMING_S = 0.014  # how far a stroke strays from its pulse
 _SUNG_TIMING_S = 0.03
 _HALFWAY_WEIGHT, _NOTE_WEIGHT, _MARK_WEIGHT = 0.3, 0.25, 1.5
-_EDGE_SHARE = 0.3  # of its usual keeping, below which the ends of a stretch are cut off
+# Of its usual keeping, below which the ends of a stretch are cut off.
+_EDGE_SHARE, _DRUMLESS_EDGE_SHARE = 0.3, 1.3
 _STEADY_S = 5.0  # about how long the phase is bound by what came before
 
 
@@ -36,24 +37,16 @@ def heard_pulse(stretch: Stretch, accents: Accents) -> Pulse | None:
     times_s = _tick_times_s(stretch, accents)
     if len(times_s) < 4:
         return None
-    inside = slice(*np.searchsorted(accents.attacks_s, times_s[[0, -1]]))
-    attacks_s, strength = accents.attacks_s[inside], accents.attack_strength[inside]
-    angles = 2 * np.pi * np.interp(attacks_s, times_s, np.arange(len(times_s)))
-    if not strength.any():
-        return None
-    agreements = np.cos([angles, 2 * angles])  # with the pulse, and with its halves as well
-    either = agreements.mean(axis=0)
-    kept = _best_span(strength * (either - _EDGE_SHARE * np.average(either, weights=strength)))
-    keeping = float((agreements[:, kept] @ strength[kept]).max() / (strength[kept].sum() + 1e-12))
+    first_s, last_s = _heard_span_s(times_s, accents)
     rate_hz = float(np.median(stretch.rates_hz))
-    first_s, last_s = attacks_s[kept][[0, -1]]
-    strokes = np.diff(accents.strokes_before(np.array([first_s - 0.1, last_s + 0.1]))).max()
     times_s = times_s[(times_s > first_s - 0.4 / rate_hz) & (times_s < last_s + 0.4 / rate_hz)]
+    strokes = np.diff(accents.strokes_before(np.array([first_s - 0.1, last_s + 0.1]))).max()
     if strokes < LEAST_STROKES or last_s - first_s < SHORTEST_S or len(times_s) < 4:
         return None
-    if keeping < _by_chance(strength[kept], last_s - first_s, rate_hz):
-        return None
-    return Pulse(times_s, keeping, float(times_s[0]))
+    keeping = _keeping(times_s, accents.attacks_s, accents.attack_strength)
+    # Between the strokes of a slow theka the singer has many other attacks.
+    keeping = keeping or _keeping(times_s, accents.strokes_s, accents.loudness**2)
+    return Pulse(times_s, keeping, float(times_s[0])) if keeping else None
 
 
 def reaching(pulse: Pulse, stretch: Stretch, accents: Accents, sama_s: float) -> Pulse:
@@ -101,20 +94,40 @@ def _tick_times_s(stretch: Stretch, accents: Accents, sama_s: float | None = Non
     return times_s[(times_s > stretch.start_s - 1) & (times_s < stretch.end_s + 1)]
 
 
-def _best_span(gains: Floats) -> slice:
-    """The consecutive values with the largest sum."""
-    totals = np.r_[0, np.cumsum(gains)]
-    stop = int((totals - np.minimum.accumulate(totals))[1:].argmax()) + 1
-    return slice(int(totals[:stop].argmin()), stop)
-
-
-def _by_chance(strength: Floats, duration_s: float, rate_hz: float) -> float:
-    """The keeping that random attacks could reach: the fewer they are, the better a pulse fits."""
-    count = strength.sum() ** 2 / (np.square(strength).sum() + 1e-12)
-    free_choices = max(duration_s / max(_STEADY_S, 12 / rate_hz), 1)
-    return float(
-        np.interp(np.sqrt(free_choices / max(count, 1)), [0.14, 0.22, 0.4], [0.25, 0.42, 0.88])
+def _heard_span_s(times_s: Floats, accents: Accents) -> tuple[float, float]:
+    """The first and last attack of the part that keeps to these ticks."""
+    attacks_s, strength, agreements = _agreements(
+        times_s, accents.attacks_s, accents.attack_strength
     )
+    if not strength.any():
+        return 0.0, 0.0
+    nearby = accents.strokes_before(attacks_s + 1.5) - accents.strokes_before(attacks_s - 1.5)
+    demanded = np.where(nearby.max(axis=0) >= 2, _EDGE_SHARE, _DRUMLESS_EDGE_SHARE)
+    either = agreements.mean(axis=0)
+    gains = strength * (either - demanded * np.average(either, weights=strength))
+    totals = np.r_[0, np.cumsum(gains)]
+    last = int((totals - np.minimum.accumulate(totals))[1:].argmax())
+    return float(attacks_s[totals[: last + 1].argmin()]), float(attacks_s[last])
+
+
+def _agreements(
+    times_s: Floats, events_s: Floats, weights: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The events among the ticks, their weights, and (2, events) from -1 to 1: how near each is
+    to a tick, and to a tick or a half."""
+    inside = slice(*np.searchsorted(events_s, times_s[[0, -1]] + [-0.03, 0.03]))
+    angles = 2 * np.pi * np.interp(events_s[inside], times_s, np.arange(len(times_s)))
+    return events_s[inside], weights[inside], np.cos([angles, 2 * angles])
+
+
+def _keeping(times_s: Floats, events_s: Floats, weights: Floats) -> float:
+    """0 if random events could keep as well: the fewer they are, the better a pulse fits."""
+    _, weights, agreements = _agreements(times_s, events_s, weights)
+    keeping = float((agreements @ weights).max() / (weights.sum() + 1e-12))
+    count = weights.sum() ** 2 / (np.square(weights).sum() + 1e-12)
+    free_choices = max(min(np.ptp(times_s) / _STEADY_S, len(times_s) / 12), 1)
+    freedom = np.sqrt(free_choices / max(count, 1))
+    return keeping * bool(keeping >= np.interp(freedom, [0.14, 0.22, 0.4], [0.25, 0.42, 0.88]))
 
 
 def _steadiest_phases(scores: Floats) -> Integers:

@@ -18,6 +18,7 @@ from analysis.suite import run_analysis
 from analysis.training.corpus import Corpus, Row
 
 WINDOW_S = 0.07
+HALF_BEATS = "off-beats listed too"  # 1 or 0; they hold F to 0.67 at best
 
 
 def tables(options: BenchOptions) -> Iterator[Table]:
@@ -57,13 +58,13 @@ def concert_scores(corpus: Corpus, row: Row, *, peers: bool = False) -> dict[str
     audio = Audio.from_array(samples, ANALYSIS_RATE_HZ)
     earlier = outcomes_of(audio, ["strokes"])
 
-    def tracked(**parameters: Any) -> tuple[Floats, Floats]:
+    def tracked(**parameters: Any) -> tuple[Floats, Floats, bool]:
         outcome = run_analysis("tala", audio, earlier, parameters=parameters)
         if outcome.status == "failed":
             raise AnalysisError(f"tala failed: {outcome.reason}")
         if not isinstance(metre := outcome.result, Metre):
-            return np.zeros(0), np.zeros(0)
-        return metre.beat_times_s, metre.beat_times_s[metre.beats == 1]
+            return np.zeros(0), np.zeros(0), False
+        return metre.beat_times_s, metre.beat_times_s[metre.beats == 1], metre.half_beats
 
     def f_measure(labelled_s: Floats, found_s: Floats) -> float:
         inside = found_s[(found_s >= beats_s[0] - WINDOW_S) & (found_s <= beats_s[-1] + WINDOW_S)]
@@ -74,9 +75,11 @@ def concert_scores(corpus: Corpus, row: Row, *, peers: bool = False) -> dict[str
     marked = tracked(tala=row["tala"], sama_s=float(samas_s[0]))
     scores = {
         "beats": f_measure(beats_s, unaided[0]),
+        HALF_BEATS: float(unaided[2]),
         "sama": f_measure(samas_s, unaided[1]),
         "beats, given the tāla": f_measure(beats_s, named[0]),
         "sama, given the tāla": f_measure(samas_s, named[1]),
+        "beats, given the tāla and first sama": f_measure(beats_s, marked[0]),
         "sama, given the tāla and first sama": f_measure(samas_s, marked[1]),
     }
     if peers and find_spec("librosa"):

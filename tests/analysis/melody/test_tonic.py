@@ -17,6 +17,14 @@ def test_a_drone_alone_gives_its_sa_and_not_its_octave_or_fifth(tonic_hz, first_
     assert tonic.tonic_hz == pytest.approx(tonic_hz, rel=0.005)
 
 
+@pytest.mark.parametrize(("clip", "speed"), [("el10", 0.9), ("el13", 0.75), ("paudel_04", 1.0)])
+def test_a_real_tanpura_is_not_taken_for_its_fourth_or_octave(corpus, clip, speed):
+    (row,) = corpus.rows("instruments", id=f"tanpura_{clip}")
+    samples = corpus.samples("instruments", row["paths"], round(16_000 / speed))[:160_000]
+    tonic = drone_and_voice(*as_accompaniment(samples))
+    assert tonic.tonic_hz == pytest.approx(speed * float(row["tonic_hz"]), rel=0.01)
+
+
 def test_a_singer_who_dwells_on_pa_does_not_move_the_tonic():
     pitch = sung(140, held([700, 700, 700, 900, 700, 1200, 700, 400] * 4))
     tonic = drone_and_voice(*as_accompaniment(tanpura(140)), pitch)

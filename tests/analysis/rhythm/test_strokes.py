@@ -51,6 +51,14 @@ def test_a_drum_that_the_networks_disagree_on_gets_no_stroke_names():
     assert (strokes.drum, strokes.labels.tolist()) == ("unknown", ["", ""])
 
 
+@pytest.mark.parametrize(
+    ("share", "drum"), [(0.2, "tabla"), (0.34, "unknown"), (0.48, "mridangam")]
+)
+def test_a_drum_is_a_mridangam_if_nearly_half_of_its_strokes_sound_so(share, drum):
+    heard = np.eye(14)[[0]] * (1 - share) + np.eye(14)[[4]] * share
+    assert name_strokes(Onsets(np.zeros(1), np.ones(1), 1.0), heard, heard).drum == drum
+
+
 def test_onsets_that_a_curator_placed_are_all_named(quick):
     played = drums(quick, source="tabla4way")[0]
     audio = Audio.from_array(played.samples, 16_000)

@@ -1,6 +1,7 @@
 import json
 from dataclasses import replace
 
+import mir_eval
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,6 +13,7 @@ from analysis.evaluation.concerts import outcomes_of
 from analysis.evaluation.table import BenchOptions
 from analysis.evaluation.tasks.tala import concert_scores, theka_cycles
 from analysis.rhythm.accents import CHROMA_HOP_S, Accents
+from analysis.rhythm.tags import tagged_gait, tagged_tala
 from analysis.rhythm.tala import metre_of, track_tala
 from analysis.rhythm.talas import Tala, find_tala
 from analysis.suite import run_analysis
@@ -169,6 +171,16 @@ def test_a_sama_marked_before_the_drum_joins_is_counted_on_by_the_returning_line
     assert metre.beat_times_s[metre.beats == 1] == pytest.approx(ticks_s[::32], abs=0.06)
 
 
+@pytest.mark.parametrize(
+    ("tag", "tempo_bpm"),
+    [("Ādi (tiśra naḍai)", 100), ("adi thisra gathi", 100), ("Adi, chatusra nadai", 75)],
+)
+def test_a_gait_in_the_tag_says_how_many_pulses_make_a_beat(tag, tempo_bpm):
+    accents = struck(*theka(["B"], even(300, 200)))
+    metre = metre_of(accents, "mridangam", tagged_tala(tag), gait=tagged_gait(tag))
+    assert (metre.tala, round(metre.tempo_bpm)) == ("ādi", tempo_bpm)
+
+
 def test_a_marked_sama_wins_over_accents_that_lie_off_the_beat():
     beats_s = even(85, 64)
     accents = struck(*theka(["D+D+B+D"], beats_s))
@@ -243,3 +255,20 @@ def test_real_thekas_give_their_cycles(corpus):
 def test_a_real_concert_gives_its_beats_and_sama(corpus):
     scores = concert_scores(corpus, corpus.rows("concert", id="ramd")[0])
     assert min(scores["beats"], scores["sama, given the tāla and first sama"]) >= 0.6
+
+
+def test_a_real_mridangam_is_followed_when_all_but_taken_out_of_the_mix(corpus):
+    samples = corpus.samples("concert", "audio/palisomma_385.mix.opus")
+    sounds = [Audio.from_array(samples, 16_000)]
+    full = outcomes_of(sounds[0], ["tala"])
+    assert full["strokes"].result.drum == "mridangam"
+    softer = samples - 0.85 * full["separation"].result.percussion.read()[:, 0]
+    sounds.append(Audio.from_array(softer, 16_000))
+    soft = outcomes_of(sounds[1], ["strokes"])
+    marked = {"tala": "rupakam", "sama_s": float(full["tala"].result.beat_times_s[4])}
+    beats_s = [
+        run_analysis("tala", audio, earlier, parameters=marked).result.beat_times_s
+        for audio, earlier in zip(sounds, (full, soft), strict=True)
+    ]
+    assert len(beats_s[0]) >= 20
+    assert mir_eval.beat.f_measure(*beats_s) >= 0.9

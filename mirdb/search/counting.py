@@ -6,7 +6,7 @@ random sample of it, and the figures are marked as estimates.
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -18,11 +18,11 @@ from django.db.models.expressions import RawSQL
 from mirdb.catalog.models import Recording
 
 SMALL_ARCHIVE = 50_000  # recordings; always counted exactly
-SAMPLED = 1_000  # matches at least, which puts the total within about 3 %
+MOST_COUNTED = 5_000  # matches; past that, a sample of them is counted
+SAMPLED = 1_000  # matches, which puts the total within about 3 %
+ENOUGH = 0.8  # of that, since a sample's size is known only once it is drawn
 LOTS = 10_000
-# A sample is the matches in the first so many lots. On PostgreSQL, small full-text indexes
-# cover the range between these two. The second leaves up to about 5,000 matches counted exactly.
-FEWEST_LOTS, MOST_LOTS = 8, 2048
+FIRST_LOTS = 8  # a sample is the matches in the first so many lots, and this is the first try
 
 
 def lot_of(pk: int) -> int:
@@ -34,14 +34,20 @@ def lot_of(pk: int) -> int:
 class Sample:
     rows: QuerySet[Any]
     weight: float = 1.0  # how many matches each row stands for
-    size: int | None = None  # of `rows`, where it is known already
+    # In a large archive each pass over the rows is slow, so the first one keeps what is needed:
+    # "pk", and the other columns that were asked for. They are in order if the sample is exact.
+    columns: Mapping[str, Sequence[Any]] | None = None
 
     @property
     def exact(self) -> bool:
         return self.weight == 1
 
     def count(self) -> int:
-        return self.rows.count() if self.size is None else self.size
+        return len(self.columns["pk"]) if self.columns else self.rows.count()
+
+    def ids(self) -> Any:
+        """For an `in` lookup."""
+        return _listed(self.columns["pk"]) if self.columns else self.rows.values("pk")
 
     def scaled(self, count: float) -> int:
         return round(count * self.weight)
@@ -52,41 +58,53 @@ def is_large_archive() -> bool:
     return bool(Recording.objects.aggregate(last=Max("pk", default=0))["last"] > SMALL_ARCHIVE)
 
 
-def sample_of(matches: QuerySet[Any], *, is_large: bool | None = None) -> Sample:
+def sample_of(matches: QuerySet[Any]) -> Sample:
     """The rows to count in place of `matches`: all of them, where that is cheap."""
-    matches = matches.order_by()
-    if not (is_large_archive() if is_large is None else is_large):
-        return Sample(matches)
-    lots = FEWEST_LOTS
-    while lots <= MOST_LOTS:
-        ids = list(matches.filter(entry__lot__lt=lots).values_list("pk", flat=True))
-        if len(ids) >= SAMPLED:
-            return _of_ids(matches, ids, LOTS / lots)
-        # A little more than seems needed, so that the next try is usually the last.
-        lots = math.ceil(lots * 1.2 * (SAMPLED + 1) / (len(ids) + 1))
-    return _of_ids(matches, list(matches.values_list("pk", flat=True)), 1)
+    return drawn_from(matches, {}) if is_large_archive() else Sample(matches.order_by())
 
 
-def _of_ids(matches: QuerySet[Any], ids: list[int], weight: float) -> Sample:
-    """Found once, and named by id from here on. Otherwise each count would find them again."""
-    # As one parameter: a list of thousands takes longer to plan than to look up.
+def drawn_from(matches: QuerySet[Any], columns: Mapping[str, Any]) -> Sample:
+    """The sample of a large archive, with those named expressions of each row."""
+    rows = matches.values_list("pk", *columns.values())
+    found: list[tuple[Any, ...]] = []
+    lots, wanted = 0, FIRST_LOTS
+    while True:
+        found += rows.order_by().filter(entry__lot__gte=lots, entry__lot__lt=wanted)
+        lots = wanted
+        roughly = len(found) * LOTS / lots
+        if roughly <= MOST_COUNTED:
+            found, lots = list(rows), LOTS
+        if lots == LOTS or len(found) >= ENOUGH * SAMPLED:
+            break
+        wanted = math.ceil(LOTS * SAMPLED / roughly)
+    kept = {name: [row[place] for row in found] for place, name in enumerate(("pk", *columns))}
+    by_id = matches.model.objects.filter(pk__in=_listed(kept["pk"]))
+    return Sample(by_id.order_by(), LOTS / lots, kept)
+
+
+def _listed(ids: Sequence[int]) -> RawSQL:
+    """As one parameter: a list of thousands takes longer to plan than to look up."""
     if connection.vendor == "postgresql":
-        listed = RawSQL("SELECT unnest(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"])
-    else:
-        listed = RawSQL("SELECT value FROM json_each(%s)", [str(ids)])
-    return Sample(matches.model.objects.filter(pk__in=listed).order_by(), weight, len(ids))
+        return RawSQL("SELECT unnest(%s::bigint[])", [f"{{{','.join(map(str, ids))}}}"])
+    return RawSQL("SELECT value FROM json_each(%s)", [str(list(ids))])
 
 
 @contextmanager
-def quick_plans() -> Iterator[None]:
-    """Compiling a query, or starting processes for it, takes PostgreSQL longer than a search."""
+def quick_plans(*, from_text: bool) -> Iterator[None]:
+    """Compiling a query, or starting processes for it, takes PostgreSQL longer than a search.
+
+    It also takes the start of any word to match a fiftieth of the archive, and would then read
+    whole tables. `from_text` has it look the matches up one by one.
+    """
     if connection.vendor != "postgresql":
         yield
         return
+    joins = "off" if from_text else "on"
     with transaction.atomic():
         with connection.cursor() as cursor:
             cursor.execute(
                 "SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; "
-                "SET LOCAL random_page_cost = 1.1; SET LOCAL work_mem = '32MB'"
+                "SET LOCAL random_page_cost = 1.1; SET LOCAL work_mem = '32MB'; "
+                f"SET LOCAL enable_hashjoin = {joins}; SET LOCAL enable_mergejoin = {joins}"
             )
         yield

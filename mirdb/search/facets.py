@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import Count, F, QuerySet, TextField
+from django.db.models import Count, F, TextField
 from django.db.models.functions import Cast
 
 from mirdb.catalog.models import Recording
@@ -42,17 +42,31 @@ def count_facets(
     filters: Sequence[Filter], sample: Sample, query: Query, aliases: Aliases
 ) -> list[Facet]:
     in_columns = [each for each in filters if not isinstance(each, InCollection)]
-    tallies = _tally_columns(in_columns, sample.rows) if in_columns else {}
+    tallies = _tally_columns(in_columns, sample) if in_columns else {}
     return [
         _facet(
             each,
-            tallies[each.name] if each in in_columns else _tally_collections(sample.rows),
+            tallies[each.name] if each in in_columns else _tally_collections(sample),
             sample,
             query,
             aliases,
         )
         for each in filters
     ]
+
+
+def columns_of(filters: Sequence[Filter]) -> dict[str, Any]:
+    """What `count_facets` reads of each row."""
+    columns: dict[str, Any] = {}
+    for each in filters:
+        if isinstance(each, InCollection):
+            continue
+        key = shown = each.name
+        if isinstance(each, Name):
+            key, shown = f"entry__{each.name}", each.shown_column
+        columns[f"{each.name}_key"] = Cast(F(key), TextField())
+        columns[f"{each.name}_shown"] = Cast(F(shown), TextField())
+    return columns
 
 
 def commonest(spellings: Counter[str]) -> str:
@@ -91,19 +105,16 @@ def _facet(of: Filter, tally: Tally, sample: Sample, query: Query, aliases: Alia
     return Facet(of.name, of.label, values, sample.exact)
 
 
-def _tally_columns(filters: Sequence[Filter], rows: QuerySet[Any]) -> dict[str, Tally]:
-    """All in one statement, so that the database finds the matches once and not once a facet."""
-    columns: dict[str, Any] = {}
-    for each in filters:
-        if isinstance(each, Name):
-            key, shown = f"entry__{each.name}", each.shown_column
-        else:
-            key = shown = each.name
-        columns[f"{each.name}_key"] = Cast(F(key), TextField())
-        columns[f"{each.name}_shown"] = Cast(F(shown), TextField())
+def _tally_columns(filters: Sequence[Filter], sample: Sample) -> dict[str, Tally]:
     tallies: dict[str, Tally] = {each.name: [] for each in filters}
+    if kept := sample.columns:
+        for name, tally in tallies.items():
+            pairs = Counter(zip(kept[f"{name}_key"], kept[f"{name}_shown"], strict=True))
+            tally.extend((key, shown, count) for (key, shown), count in pairs.items() if key)
+        return tallies
+    # All in one statement, so that the database finds the matches once and not once a facet.
     try:
-        matches, parameters = rows.values(**columns).query.sql_with_params()
+        matches, parameters = sample.rows.values(**columns_of(filters)).query.sql_with_params()
     except EmptyResultSet:
         return tallies
     counts = " UNION ALL ".join(
@@ -118,7 +129,7 @@ def _tally_columns(filters: Sequence[Filter], rows: QuerySet[Any]) -> dict[str, 
     return tallies
 
 
-def _tally_collections(rows: QuerySet[Any]) -> Tally:
-    members = Recording.collections.through.objects.filter(recording__in=rows.values("pk"))
+def _tally_collections(sample: Sample) -> Tally:
+    members = Recording.collections.through.objects.filter(recording__in=sample.ids())
     counts = members.values_list("collection", "collection__name").annotate(count=Count("*"))
     return [(str(pk), name, count) for pk, name, count in counts]

@@ -1,7 +1,8 @@
 """From a URL's parameters to a page of recordings."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -11,8 +12,8 @@ from django.db.models import Case, F, Q, QuerySet, When, prefetch_related_object
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.models import NeuronRecording, Status, Track
 from mirdb.search.aliases import Aliases
-from mirdb.search.counting import Sample, is_large_archive, quick_plans, sample_of
-from mirdb.search.facets import Facet, count_facets
+from mirdb.search.counting import Sample, drawn_from, is_large_archive, quick_plans
+from mirdb.search.facets import Facet, columns_of, count_facets
 from mirdb.search.filters import Choice, Filter, InCollection, Range, Sort, marks_of, whole_number
 from mirdb.search.query import LARGEST_PAGE_SIZE, PAGE_SIZE, BadQuery, Query
 from mirdb.search.terms import as_written, wanted_terms
@@ -93,19 +94,22 @@ class Finder(Generic[R]):
         return query
 
     def search(self, query: Query, user: Viewer) -> Found[R]:
-        with quick_plans():
-            return _Search(self, query, user).found()
+        search = _Search(self, query, user)
+        with search.quickly():
+            return search.found(search.sample([]))
 
     def facets(self, query: Query, user: Viewer) -> list[Facet]:
         """Each facet is counted without its own filter, so that more values can be added to it."""
-        with quick_plans():
-            return _Search(self, query, user).facets()
+        search = _Search(self, query, user)
+        with search.quickly():
+            return search.facets(search.sample(search.unchosen))
 
     def search_with_facets(self, query: Query, user: Viewer) -> tuple[Found[R], list[Facet]]:
         """Both, from one sample where they are estimates, so that their figures agree."""
-        with quick_plans():
-            search = _Search(self, query, user)
-            return search.found(), search.facets()
+        search = _Search(self, query, user)
+        with search.quickly():
+            sample = search.sample(search.unchosen)
+            return search.found(sample), search.facets(sample)
 
     def matching(self, query: Query, user: Viewer) -> QuerySet[R]:
         """Every match, in order."""
@@ -125,6 +129,7 @@ class _Search(Generic[R]):
     def __init__(self, finder: Finder[R], query: Query, user: Viewer) -> None:
         self.finder: Finder[R] = finder
         self.query = query
+        self.unchosen = [each for each in finder.faceted if each.name not in query.chosen]
         self.aliases = Aliases()
         self.wanted = wanted_terms(query.text, self.aliases.other_names)
         lookups = {name: look for each in finder.ranges for name, look in each.parameters().items()}
@@ -137,26 +142,38 @@ class _Search(Generic[R]):
     def is_large(self) -> bool:
         return is_large_archive()
 
-    @cached_property
-    def sample(self) -> Sample:
-        return self._sample()
+    def quickly(self) -> AbstractContextManager[None]:
+        return quick_plans(from_text=bool(self.wanted) and self.is_large)
 
-    def found(self) -> Found[R]:
-        query, sample = self.query, self.sample
+    def sample(self, facets: Sequence[Filter], without: Filter | None = None) -> Sample:
+        """The matches, or a share of them, ready for counting those facets."""
+        if not self.is_large:
+            return Sample(self.filtered(without).order_by())
+        matches = self.filtered(without, marked=True)
+        ordered = matches.order_by() if without else self.in_order(matches)
+        return drawn_from(ordered, columns_of(facets))
+
+    def found(self, sample: Sample) -> Found[R]:
+        query = self.query
         count = sample.scaled(sample.count())
         start = (query.page - 1) * query.page_size
         rows = slice(start, start + query.page_size + 1)  # one more tells whether a page follows
-        page = list(self.in_order(sample.rows)[rows]) if sample.exact else self._among_many(rows)
+        if not sample.columns:
+            page = list(self.in_order(sample.rows)[rows])
+        elif sample.exact:
+            by_id = self.finder.model.objects.in_bulk(ids := sample.columns["pk"][rows])
+            page = [by_id[pk] for pk in ids if pk in by_id]
+        else:
+            page = self._among_many(rows)
         has_next = len(page) > query.page_size
         prefetch_related_objects(page, "collections")
         pages = max(1, math.ceil(count / query.page_size))
         return Found(page[: query.page_size], count, sample.exact, query.page, pages, has_next)
 
-    def facets(self) -> list[Facet]:
+    def facets(self, of_all: Sample) -> list[Facet]:
         faceted, chosen = self.finder.faceted, self.query.chosen
-        groups = [([each], self._sample(without=each)) for each in faceted if each.name in chosen]
-        if others := [each for each in faceted if each.name not in chosen]:
-            groups.append((others, self.sample))
+        groups = [([each], self.sample([each], each)) for each in faceted if each.name in chosen]
+        groups.append((self.unchosen, of_all))
         counted = {
             facet.name: facet
             for group, sample in groups
@@ -171,9 +188,13 @@ class _Search(Generic[R]):
             return matches.none()
         for each in self.finder.filters:
             if each is not without and (values := self.query.chosen.get(each.name)):
-                matches = matches.filter(each.condition(values, self.aliases))
+                condition: Any = each.condition(values, self.aliases)
                 if marked and (marks := marks_of(each, values, self.aliases)):
                     wanted.append(marks)
+                    if not isinstance(each, InCollection):
+                        # Only a check now. In this form the planner reads no second index for it.
+                        condition = Case(When(condition, then=True), default=False)
+                matches = matches.filter(condition)
         return matches.filter(entry__terms__has=wanted) if wanted else matches
 
     def in_order(self, matches: QuerySet[R], *, ranked: bool = True) -> QuerySet[R]:
@@ -190,9 +211,6 @@ class _Search(Generic[R]):
         if self.descending:
             return matches.order_by(F(self.column).desc(nulls_last=True), "-pk")
         return matches.order_by(F(self.column).asc(nulls_last=True), "pk")
-
-    def _sample(self, without: Filter | None = None) -> Sample:
-        return sample_of(self.filtered(without, marked=self.is_large), is_large=self.is_large)
 
     def _among_many(self, rows: slice) -> list[R]:
         matches, sign = self.filtered(marked=True), "-" * self.descending

@@ -116,7 +116,7 @@ def test_neuron_recordings_have_their_own_filters(either_size):
     assert {each: titles(each, finder=NEURONS) for each in expected} == expected
 
 
-def test_the_very_word_ranks_above_other_spellings_and_those_above_longer_words():
+def test_the_very_word_ranks_above_other_spellings_and_those_above_longer_words(either_size):
     for title in ("Bhairav", "Bairav", "Bhairavi"):
         track_row(title)
     assert titles("q=bhairav") == ["Bhairav", "Bairav", "Bhairavi"]
@@ -142,7 +142,7 @@ def test_a_facet_joins_spellings_and_is_counted_without_its_own_filter(concerts,
     assert facet("artist", "q=?") == []
 
 
-def test_each_facet_value_finds_as_many_tracks_as_it_says(concerts):
+def test_each_facet_value_finds_as_many_tracks_as_it_says(concerts, either_size):
     query = TRACKS.parse({"nasality_score_min": "0"})
     values = [(each.name, value) for each in TRACKS.facets(query, None) for value in each.values]
     assert len(values) == 14
@@ -163,7 +163,7 @@ def test_aliases_work_both_ways_in_text_filters_and_facets(concerts, either_size
     assert titles("q=solah matra") == [ERI]
 
 
-def test_only_curators_find_the_unpublished_and_nobody_the_binned(curator, member):
+def test_only_curators_find_the_unpublished_and_nobody_the_binned(curator, member, either_size):
     track_row("draft", published=False, raga="Todi")
     track_row("binned", deleted_at=timezone.now(), raga="Todi")
     assert titles("q=todi", curator.user) == ["draft"]
@@ -208,12 +208,13 @@ def test_a_large_archive_is_counted_in_a_sample_and_paged_exactly(monkeypatch):
     for number in range(80):
         track_row(str(number), gender="male", tempo_bpm=number if number > 3 else None)
     track_row("rare", gender="female")
-    limits = {"SMALL_ARCHIVE": 0, "SAMPLED": 25, "FEWEST_LOTS": 2000, "MOST_LOTS": 9000}
+    limits = {"SMALL_ARCHIVE": 0, "MOST_COUNTED": 40, "SAMPLED": 35, "FIRST_LOTS": 3000}
     for limit, value in limits.items():
         monkeypatch.setattr(counting, limit, value)
 
     many = TRACKS.search(TRACKS.parse({"gender": "male"}), None)
     assert (many.exact, many.count) == (False, pytest.approx(80, abs=30))
+    assert facet("gender", "gender=male")[-1] == ("male", pytest.approx(80, abs=30), "selected")
     few = TRACKS.search(TRACKS.parse({"gender": "female"}), None)
     assert (few.exact, few.count) == (True, 1)
     pages = [titles(f"gender=male&sort=-tempo&page={page}") for page in (1, 2, 3, 4)]
@@ -222,7 +223,7 @@ def test_a_large_archive_is_counted_in_a_sample_and_paged_exactly(monkeypatch):
     assert "estimated" not in Client().get("/?q=rare").text
 
 
-def test_the_overview_gives_shares_means_and_distributions(concerts):
+def test_the_overview_gives_shares_means_and_distributions(concerts, either_size):
     whole = overview(None)
     assert (whole.tracks, whole.duration_s) == (4, 1830)
     assert {bar.label: bar.value for bar in whole.gender} == {

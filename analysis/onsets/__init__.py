@@ -13,6 +13,7 @@ ANALYSES = (
                 "network",
                 "analysis.onsets.network:detect_onsets",
                 "The concert network's onset head",
+                version=2,
             ),
             Method(
                 "group-delay",

@@ -10,7 +10,10 @@ ANALYSES = (
         needs=("separation",),
         methods=(
             Method(
-                "network", "analysis.pitch.network:track_pitch", "The concert network's pitch head"
+                "network",
+                "analysis.pitch.network:track_pitch",
+                "The concert network's pitch head",
+                version=2,
             ),
             Method(
                 "modgd",

@@ -9,7 +9,10 @@ ANALYSES = (
         Stems,
         methods=(
             Method(
-                "network", "analysis.separation.network:separate", "The concert network's masks"
+                "network",
+                "analysis.separation.network:separate",
+                "The concert network's masks",
+                version=2,
             ),
             Method(
                 "centre",

@@ -14,21 +14,25 @@ ANALYSES = (
                 "network",
                 "analysis.voice.gender_network:classify",
                 "A small network on the separated voice, for speech and song",
+                version=2,
             ),
             Method(
                 "envelope",
                 "analysis.voice.envelope:classify",
                 "A light classifier on pitch and spectral envelope",
+                version=2,
             ),
             Method(
                 "cnn1",
                 "analysis.voice.waveform_cnn:cnn1",
                 "A denoiser, then three convolutions on the waveform of speech (Sebastian)",
+                version=2,
             ),
             Method(
                 "cnn2",
                 "analysis.voice.waveform_cnn:cnn2",
                 "A denoiser, then two convolutions with longer filters (Sebastian)",
+                version=2,
             ),
         ),
     ),
@@ -41,6 +45,7 @@ ANALYSES = (
                 "network",
                 "analysis.voice.nasality_network:classify",
                 "A small network taught by speech models and phonetic labels",
+                version=2,
             ),
             Method(
                 "one-class",

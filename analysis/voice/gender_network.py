@@ -15,6 +15,8 @@ from analysis.voice.harmonics import HOP_S
 from analysis.voice.listener import Listened, listen, require_voice
 from analysis.voice.stage import stage_in_use
 
+_SAME_VOICE_COSINE = 0.35  # no woman and man of `valid` are this alike
+
 
 def classify(
     audio: Audio,
@@ -27,7 +29,8 @@ def classify(
     last_stage = stage_in_use("gender", stage)
     network, _ = load_frame_network("gender")
     blocks = listen(network, audio, separation.vocals, pitch)
-    return gender_of(voice_segments(blocks, audio.duration_s), last_stage)
+    segments = voice_segments(blocks, audio.duration_s)
+    return gender_of(segments, last_stage, same_voice_cosine=_SAME_VOICE_COSINE)
 
 
 def voice_segments(blocks: Iterable[Listened], duration_s: float) -> Segments:

@@ -15,9 +15,9 @@ STEP_S = 0.2
 LEAST_VOICE_S = 0.1
 LEAST_CONFIDENCE = 0.6
 # Each voice of a `mixed` track sings at least this long, this share and this clearly.
-MIXED_LEAST_S = 2.0
+MIXED_LEAST_S = 2.5
 MIXED_LEAST_SHARE = 0.15
-MIXED_LEAST_CONFIDENCE = 0.85
+MIXED_LEAST_CONFIDENCE = 0.8
 
 _LONGEST_BREATH_S = 0.4
 _SEGMENT_S = 2.0
@@ -68,7 +68,8 @@ def segments_of(blocks: Iterable[Heard], duration_s: float) -> Segments:
     return Segments(starts_s, ends_s, summed[:, 0], summed[:, 1:])
 
 
-def gender_of(segments: Segments, stage: Stage) -> Gender:
+def gender_of(segments: Segments, stage: Stage, *, same_voice_cosine: float = np.inf) -> Gender:
+    """Two parts whose features are as alike as `same_voice_cosine` are one singer's registers."""
     features = segments.features()
     whole = float(stage.probability(features))
     label: GenderLabel = "female" if whole >= 0.5 else "male"
@@ -82,9 +83,10 @@ def gender_of(segments: Segments, stage: Stage) -> Gender:
 
     lesser_s = min(segments.voice_s[female].sum(), segments.voice_s[~female].sum())
     if lesser_s >= max(MIXED_LEAST_S, MIXED_LEAST_SHARE * segments.voice_s.sum()):
-        woman = float(stage.probability(segments.features(female)))
-        man = 1 - float(stage.probability(segments.features(~female)))
-        if min(woman, man) >= MIXED_LEAST_CONFIDENCE:
+        hers, his = segments.features(female), segments.features(~female)
+        woman, man = float(stage.probability(hers)), 1 - float(stage.probability(his))
+        cosine = hers @ his / (np.linalg.norm(hers) * np.linalg.norm(his) + 1e-12)
+        if min(woman, man) >= MIXED_LEAST_CONFIDENCE and cosine < same_voice_cosine:
             label, confidence = "mixed", woman * man
     return Gender(
         label=label if confidence >= LEAST_CONFIDENCE else "unknown",

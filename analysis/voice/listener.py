@@ -34,7 +34,7 @@ _MARGIN_FRAMES = 150  # the reach of the level, of the network and of _NEARBY_S
 
 _SNIPPET_S = 4.0  # in a longer recording, a doubtful voice needs the pitch's agreement
 _NEARBY_S = 3.0
-_SURE = 0.9
+_SURE = 0.8
 _LEAST_SURE_S = 0.1
 _SURE_ALONE_S = 1.4  # held vowels can pass for an instrument with the pitch, but not here
 _LEAST_SHARE, _ALWAYS_ENOUGH_S = 0.05, 10.0

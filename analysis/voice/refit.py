@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit
 
 from analysis.arrays import Booleans, Floats, Integers
@@ -134,6 +133,8 @@ def _fit(prior: Stage, features: Floats, truth: Booleans, artists: Integers) -> 
         logits = start + design @ change
         loss = say @ (np.logaddexp(0, logits) - truth * logits) + change @ change / 2
         return float(loss), design.T @ (say * (expit(logits) - truth)) + change
+
+    from scipy.optimize import minimize  # slow to import, and every Django process loads this file
 
     change = minimize(loss_and_gradient, np.zeros(design.shape[1]), jac=True, method="L-BFGS-B").x
     return Stage(

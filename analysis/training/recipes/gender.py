@@ -24,7 +24,7 @@ from analysis.voice.gender_network import voice_segments
 from analysis.voice.listener import BANDS, STRIDE, listen
 from analysis.voice.stage import Stage
 
-MINUTES = 12
+MINUTES = 19
 _DRY_CLIPS, _BACKINGS, _SEPARATED_CLIPS = 20_000, 3000, 4000
 _MIXED_PER_BATCH, _SEPARATED_PER_BATCH = 48, 12
 _FEATURES = 32

@@ -40,6 +40,17 @@ def test_a_woman_and_then_a_man_are_mixed():
     assert (result.summary()["female_s"], result.summary()["male_s"]) == (20, 10)
 
 
+@pytest.mark.parametrize(("timbre", "label"), [(-9, "mixed"), (9, "male")])
+def test_one_voice_in_two_registers_is_not_two_singers(timbre, label):
+    high, low = singing(0, 10, 3), singing(11, 31, -3)
+    parts = [
+        Heard(each.times_s, each.voice_s, np.insert(each.features, 1, own, axis=1))
+        for each, own in ((high, timbre), (low, 9))
+    ]
+    stage = Stage("test", np.array([1.0, 0.0]), 0.0)
+    assert gender_of(segments_of(parts, 31), stage, same_voice_cosine=0.35).label == label
+
+
 def test_one_doubtful_phrase_is_not_a_second_singer():
     result = gender(singing(0, 4, -4), singing(5, 7, 2), singing(8, 12, -4))
     assert result.label == "male"

@@ -13,6 +13,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "network",
                 "analysis.spikes.network:infer_spikes",
                 "One network for every indicator and frame rate, calibrated in spikes",
+                version=2,
             ),
             Method(
                 "gdspike",
@@ -28,6 +29,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "sharpened",
                 "analysis.spikes.gdspike:sharpened",
                 "GDspike on the network's output",
+                version=2,
             ),
         ),
     ),

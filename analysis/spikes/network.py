@@ -20,7 +20,7 @@ from analysis.traces import Traces
 TRAINED_RATES_HZ = (2.4, 185.0)
 NOISIEST_TRAINED = 15.0
 SHORTEST_TRAINED_S = 8.0
-_CHUNK_BINS = 1024 * STRIDE_BINS
+_CHUNK_BINS = 2560 * STRIDE_BINS
 _MARGIN_BINS = 24 * STRIDE_BINS  # more than the network sees to either side
 
 

@@ -11,6 +11,7 @@ from importlib.util import find_spec
 import numpy as np
 from scipy.signal import lfilter
 
+from analysis.allocator import reuse_freed_memory
 from analysis.evaluation.table import BenchOptions, Table
 from analysis.suite import ANALYSES
 from analysis.traces import Traces
@@ -46,6 +47,7 @@ def _traces(rois: int) -> Traces:
 
 
 def _default_cost(rois: int) -> tuple[float, float]:
+    reuse_freed_memory()  # as the command and the workers do
     infer, traces = ANALYSES["spikes"].method().load(), _traces(rois)
     began = time.process_time()
     infer(traces)

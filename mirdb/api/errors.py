@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.core.exceptions import ValidationError as DjangoValidationError
 from rest_framework import serializers, status
 from rest_framework.exceptions import APIException, ValidationError
@@ -33,4 +34,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         error = Conflict(str(error))
     elif isinstance(error, InputError):
         error = ValidationError({"detail": str(error)})
+    elif isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        detail = "A form or a query may have 1,000 fields, 100 files and 2.5 MB of text at most."
+        error = ValidationError({"detail": detail})
     return exception_handler(error, context)

@@ -59,10 +59,15 @@ def work_on(model: type[Work], pk: int, worker: UUID) -> None:
 def _attempt(claim: Claim) -> Callable[[], None]:
     """Do the work, and return the step that records how it ended."""
     started = timezone.now()
+    columns: dict[str, Any]
     try:
         if claim.model is Recording:
-            return partial(claim.finish, bring_up_to_date(claim))
-        return partial(claim.finish, result=_call(claim))
+            failures, columns = bring_up_to_date(claim), {}
+        else:
+            failures, columns = "", {"result": _call(claim)}
+        elapsed_s = (timezone.now() - started).total_seconds()
+        logger.info("%s in %.1f s", f"failed ({failures})" if failures else "done", elapsed_s)
+        return partial(claim.finish, failures, **columns)
     except (ClaimLost, Recording.DoesNotExist):
         logger.info("withdrawn while it ran")
         return lambda: None
@@ -76,6 +81,7 @@ def _attempt(claim: Claim) -> Callable[[], None]:
             delay = min(REST_PER_TRY * (timezone.now() - started), LONGEST_REST)
             return partial(claim.put_off, delay, "Waiting for room on the disk.")
         if isinstance(error, AnalysisError):
+            logger.info("failed (%s)", error)
             return partial(claim.finish, str(error))
         logger.exception("failed")
         if isinstance(error, OSError | DatabaseError):  # another try may go better

@@ -144,6 +144,7 @@ class Rig(Site):
         track = self.wait(song.pk)
         assert (track["status"], track["error"]) == ("done", ""), self.logged()
         assert {field: track[field] for field in corrections} == corrections
+        assert f"recording {song.pk}: done in" in self.logged()
         events = self.events(song)
         committed = {name: events[f"committed {name}"] for name in ANALYSES}
         assert committed == Counter([*ANALYSES, *again])

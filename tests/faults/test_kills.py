@@ -9,7 +9,7 @@ from tests.site import eventually
 def test_a_worker_killed_between_a_results_files_and_its_row(cluster):
     with cluster.held("written separation") as song:
         cluster.correct(song, gender="male")
-        cluster.kill(cluster.processes("mirdb.jobs"))
+        cluster.kill(cluster.processes(" short"))
     cluster.assert_whole_and_analysed_once(song, gender="male")
     assert cluster.events(song)["written separation"] == 2
 

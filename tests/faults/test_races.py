@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from tests.factories import wav_bytes
 from tests.faults.rig import Song
+from tests.site import eventually
 
 
 def test_one_file_uploaded_twice_at_once_is_one_recording(cluster):
@@ -38,5 +39,4 @@ def test_a_song_does_not_wait_for_a_concert(either):
         either.assert_whole_and_analysed_once(either.add(Song()))
         assert either.track(concert)["status"] == "running"
         either.api("DELETE", f"tracks/{concert.pk}/")
-        either.kill(either.processes(" long"))
-    either.api("DELETE", f"bin/{concert.pk}/")
+    eventually(lambda: f"recording {concert.pk}: withdrawn" in either.logged(), "its job to stop")

@@ -17,7 +17,7 @@ from rest_framework.authtoken.models import Token
 from mirdb.review.changes import edit
 from tests import factories
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 4))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from django.test import Client
 from rest_framework.authtoken.models import Token
 
-from mirdb import throttling
+from mirdb import signin, throttling
 from tests.factories import PASSWORD, make_user
 
 pytestmark = pytest.mark.django_db
@@ -15,8 +15,10 @@ ROUTE = "/api/v1/collections/"
 
 @pytest.fixture(autouse=True)
 def clock(monkeypatch):
-    """It stands still, and afterwards lies so far back that every turn has returned."""
-    now = SimpleNamespace(s=-1e6)
+    """It stands still. Each test begins with every turn, and uses up none of another's."""
+    for each in (signin.AT_ONE_NAME, signin.FROM_ONE_ADDRESS, signin.FROM_EVERYWHERE):
+        monkeypatch.setattr(each, "_whole_at", {})
+    now = SimpleNamespace(s=0.0)
     monkeypatch.setattr(throttling, "time", SimpleNamespace(monotonic=lambda: now.s))
     return now
 
@@ -80,3 +82,8 @@ def test_behind_a_proxy_the_client_is_the_one_that_it_names(settings, rf, forwar
 
 def test_a_page_takes_no_large_body():
     assert sign_in("ravi", "x" * 2**20, "192.0.2.4").status_code == 413
+
+
+def test_a_form_of_too_many_fields_is_refused_with_the_limit(curator):
+    refused = curator.post("/api/v1/jobs/retry/", {"recordings": [1] * 1001})
+    assert (refused.status_code, "1,000 fields" in refused.json()["detail"]) == (400, True)

@@ -1,3 +1,4 @@
+import logging
 import os
 import uuid
 
@@ -25,6 +26,7 @@ def s3_server():
             patch.setenv(name, value)
         from moto.server import ThreadedMotoServer
 
+        logging.getLogger("werkzeug").setLevel(logging.WARNING)
         server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
         server.start()
         yield settings | {"MIRDB_S3_ENDPOINT": f"http://127.0.0.1:{server.get_host_and_port()[1]}"}

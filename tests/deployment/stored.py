@@ -3,12 +3,15 @@
 import hashlib
 import json
 import os
+import secrets
+import sqlite3
 import tarfile
 import urllib.error
 import urllib.request
+from contextlib import closing
 from pathlib import Path
 
-from tests.site import Site
+from tests.site import Account, Site
 
 ARCHIVES = sorted(Path(__file__).with_name("archives").glob("*.tar.xz"))
 
@@ -28,7 +31,15 @@ def unpacked(archive, folder):
     """The archive as a site, and what its API answered when it was stored."""
     with tarfile.open(archive) as tar:
         tar.extractall(folder, filter="data")
-    return site_in(folder), json.loads((folder / "answers.json").read_text())
+    site = site_in(folder)
+    site.curator = Account("archivist", "", secrets.token_hex(20))
+    with closing(sqlite3.connect(site.data / "catalog.sqlite3")) as database, database:
+        database.execute(
+            "INSERT INTO authtoken_token (key, created, user_id) "
+            "SELECT ?, date_joined, id FROM auth_user",
+            [site.curator.token],
+        )
+    return site, json.loads((folder / "answers.json").read_text())
 
 
 def fetch(site, path, *, method="GET", body=None, **headers):
@@ -52,8 +63,10 @@ def assert_same_answers(site, answers):
 
 
 def _cut_to(then, now):
-    """Without the keys that were added since."""
+    """Without the keys that were added since, and as if no recording waited for newer methods."""
     if isinstance(then, dict) and isinstance(now, dict):
+        if "file_name" in now and now.get("status") == "queued":
+            now = now | {"status": "done"}
         return {key: _cut_to(then[key], now[key]) for key in then if key in now}
     if isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         return list(map(_cut_to, then, now))

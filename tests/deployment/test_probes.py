@@ -1,6 +1,7 @@
 """/health, /metrics and the logs. test_compose.py sees them with real workers."""
 
 import logging
+import uuid
 from datetime import timedelta
 
 import pytest
@@ -13,6 +14,8 @@ from analysis.suite import ANALYSES, Outcome
 from mirdb import logs
 from mirdb.catalog.models import Recording
 from mirdb.catalog.saving import save_run
+from mirdb.catalog.store import files
+from mirdb.jobs.work import work_on
 from mirdb.operations import health
 from tests import factories
 
@@ -76,6 +79,14 @@ def test_metrics_give_the_queue_the_times_and_the_failures(
     assert values["analysis_seconds_sum", *tonic] == 20.5
     buckets = [values["analysis_seconds_bucket", end, *tonic] for end in ("0.3", "10.0", "30.0")]
     assert buckets == [0, 1, 2]
+
+
+def test_a_failed_jobs_log_names_its_recording(stored_files, caplog):
+    track = factories.make_track(analysed=False)
+    files.remove(track.original.name)
+    caplog.handler.setFormatter(logs.Formatter())
+    work_on(Recording, track.pk, uuid.uuid4())
+    assert f": recording {track.pk}: " in caplog.text and track.original.name in caplog.text
 
 
 def test_a_librarys_log_line_names_the_recording_and_stays_one_line():

@@ -32,6 +32,10 @@ def sound(samples):
     return Audio.from_array(samples, RATE_HZ)
 
 
+def error_db(estimate, truth):
+    return 10 * np.log10(np.sum((estimate - truth) ** 2) / np.sum(truth**2) + 1e-30)
+
+
 def only(stem, samples):
     """A perfect separation of a recording that holds this one stem."""
     silence = dict.fromkeys(("vocals", "percussion", "other"), sound(np.zeros_like(samples)))

@@ -7,11 +7,7 @@ from analysis.audio import Audio
 from analysis.networks.concert_pass import load_network, run_network
 from analysis.networks.weights import shipped
 from analysis.separation.network import separate
-from tests.sounds import RATE_HZ, sound, strokes
-
-
-def error_db(estimate, truth):
-    return 10 * np.log10(np.sum((estimate - truth) ** 2) / np.sum(truth**2) + 1e-30)
+from tests.sounds import RATE_HZ, error_db, sound, strokes
 
 
 @pytest.fixture(scope="module")

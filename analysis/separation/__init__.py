@@ -25,9 +25,29 @@ ANALYSES = (
                 "A recurrent network on the spectrum; leaves percussion empty (Sebastian)",
             ),
             Method(
+                "drnn-modgd",
+                "analysis.separation.drnn:separate_by_modgd",
+                "A recurrent network on the MODGDgram; leaves percussion empty (Sebastian)",
+            ),
+            Method(
+                "s2s",
+                "analysis.separation.s2s:separate",
+                "A network with learnt filters; leaves percussion empty (Sebastian)",
+            ),
+            Method(
                 "umx-mtl",
                 "analysis.separation.umx:separate",
                 "Open-Unmix for tabla, with an onset branch; leaves other empty (Deshpande)",
+            ),
+            Method(
+                "umx",
+                "analysis.separation.umx:separate_without_branch",
+                "Open-Unmix for tabla, with no branch; leaves other empty (Deshpande)",
+            ),
+            Method(
+                "wiener-drone",
+                "analysis.separation.wiener_drone:separate",
+                "Wiener filtering of the tabla, then suppression of the tanpura (Deshpande)",
             ),
         ),
     ),

@@ -21,10 +21,10 @@ from analysis.separation.bandwidth import remainder
 from analysis.separation.filtering import filtered, levelled, low_band, widened
 
 WINDOW, HOP = 2048, 512
-SUPPRESSION_DB = 30.0
+SUPPRESSION_DB = 20.0  # this and GATE_DB were chosen on valid
 QUIET_PERCENTILE = 5
 PAUSE_RANGE_DB = 3.0  # a pause is within this of that percentile's level
-GATE_DB = 6.0  # a bin this far above the drone's spectrum holds something else
+GATE_DB = 12.0  # a bin this far above the drone's spectrum holds something else
 _SILENT_DB = 50.0  # this far below the loudest frame, not even the drone sounds
 _MOST_PAUSES = 512
 

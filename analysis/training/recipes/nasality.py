@@ -30,9 +30,9 @@ from analysis.voice.harmonics import HOP_S
 from analysis.voice.nasality_network import hear
 from analysis.voice.stage import Stage, pooled
 
-MINUTES = 11
-_LABELLED, _UNLABELLED, _SEPARATED = 320, 1900, 640
-_PER_BATCH = (7, 2, 3)  # clean, in a room, separated
+MINUTES = 3
+_LABELLED, _UNLABELLED, _SEPARATED = 260, 1100, 500
+_PER_BATCH = (8, 3, 5)  # clean, in a room, separated
 # Its outputs are the teachers' targets, and last its own verdict on the labelled frames.
 _SETTINGS = FrameSettings(INPUTS, 192, TARGETS + 1, reaches=(1, 1))
 _COMPONENTS = 14  # of the teachers' features, kept for refitting
@@ -68,8 +68,8 @@ def train(options: TrainingOptions) -> None:
         )
         return {
             "features": 2 * errors[..., 1:].mean(),
-            "verdict": 2 * errors[..., 0].mean(),
-            "labels": labels / known.numel(),
+            "verdict": errors[..., 0].mean(),
+            "labels": 2 * labels / known.numel(),
         }
 
     fit(

@@ -29,7 +29,8 @@ class Filterbank:
     @property
     def centres_hz(self) -> Floats:
         # The ERB rate is the logarithm of the bandwidth, but for constants.
-        widths = np.geomspace(*erb_hz(np.array([self.low_hz, self.high_hz])), self.channels)
+        narrowest, widest = erb_hz(np.array([self.low_hz, self.high_hz])).tolist()
+        widths: Floats = np.geomspace(narrowest, widest, self.channels)
         return (widths / 24.7 - 1) / 0.00437
 
     def filtered(self, samples: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Cutting the pitch contour of each syllable into notes, through gamakas and slides."""
 
 from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
@@ -39,7 +40,7 @@ def without_oscillation(cents: Floats, hop_s: float) -> Floats:
     return calm
 
 
-def split_notes(contours: list[Floats], hop_s: float) -> list[list[_Note]]:
+def split_notes(contours: Sequence[Floats], hop_s: float) -> list[list[_Note]]:
     """For each contour, the notes that cover it."""
     calm = [without_oscillation(cents, hop_s) for cents in contours]
     notes: list[list[_Note]] = [[] for _ in calm]

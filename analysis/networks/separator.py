@@ -31,7 +31,8 @@ S = TypeVar("S", bound=Separator)
 
 
 def load_separator(kind: type[S], path: Path) -> S:
-    network = _load(kind, path)
+    make: Callable[..., Separator] = kind
+    network = _load(make, path)
     assert isinstance(network, kind)
     return network
 

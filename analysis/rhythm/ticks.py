@@ -125,7 +125,7 @@ def _keeping(times_s: Floats, events_s: Floats, weights: Floats) -> float:
     _, weights, agreements = _agreements(times_s, events_s, weights)
     keeping = float((agreements @ weights).max() / (weights.sum() + 1e-12))
     count = weights.sum() ** 2 / (np.square(weights).sum() + 1e-12)
-    free_choices = max(min(np.ptp(times_s) / _STEADY_S, len(times_s) / 12), 1)
+    free_choices = max(min(float(np.ptp(times_s)) / _STEADY_S, len(times_s) / 12), 1)
     freedom = np.sqrt(free_choices / max(count, 1))
     return keeping * bool(keeping >= np.interp(freedom, [0.14, 0.22, 0.4], [0.25, 0.42, 0.88]))
 

@@ -65,10 +65,10 @@ def cost_of_analyze(path: Path, *, one_thread: bool = True) -> Cost:
 
 def cost_of(command: Sequence[str], *, one_thread: bool = True) -> Cost:
     environment = {name: value for name, value in os.environ.items() if name not in ONE_THREAD}
+    if one_thread:
+        environment |= ONE_THREAD
     began = time.monotonic()
-    process = subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, env=environment | (ONE_THREAD if one_thread else {})
-    )
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
     return cost_when_ended(process, began)
 
 

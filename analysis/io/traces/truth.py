@@ -62,7 +62,7 @@ def _in_table(path: Path) -> Named:
         timing.seconds_per_unit(f"{name} {unit}", 1.0)
         for name, unit in zip(header, units, strict=True)
     ]
-    filled = np.isfinite(grid.numbers).any(axis=0)
+    filled = np.isfinite(grid.numbers).sum(axis=0)
     series = [i for i in range(width) if i not in grid.labels and (header[i] or filled[i])]
     owners = [i for i, name in enumerate(header) if _ROI_COLUMN.fullmatch(name)]
     # Beside the columns of several ROIs, text is only a remark.

@@ -1,7 +1,6 @@
 """Cutting the pitch contour of each syllable into notes, through gamakas and slides."""
 
-from collections.abc import Iterator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 

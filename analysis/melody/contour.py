@@ -39,8 +39,13 @@ def without_oscillation(cents: Floats, hop_s: float) -> Floats:
     return calm
 
 
-def split_notes(contours: Sequence[Floats], hop_s: float) -> list[list[_Note]]:
-    """For each contour, the notes that cover it."""
+def split_notes(cents: Floats, hop_s: float) -> list[_Note]:
+    """Each note's first frame, end frame and pitch. Together they cover the contour."""
+    return split_contours([cents], hop_s)[0]
+
+
+def split_contours(contours: Sequence[Floats], hop_s: float) -> list[list[_Note]]:
+    """`split_notes` of each contour, which is much faster for many together."""
     calm = [without_oscillation(cents, hop_s) for cents in contours]
     notes: list[list[_Note]] = [[] for _ in calm]
     by_length = sorted(range(len(calm)), key=lambda index: -len(calm[index]))

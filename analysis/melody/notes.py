@@ -8,7 +8,7 @@ from scipy.signal import find_peaks
 from analysis.arrays import Floats, Integers
 from analysis.errors import Skipped
 from analysis.melody.complexity import complexity, interval_counts, semitones
-from analysis.melody.contour import SHORTEST_NOTE_S, split_notes
+from analysis.melody.contour import SHORTEST_NOTE_S, split_contours
 from analysis.networks.syllables import HOP_S, onset_probability
 from analysis.results.melody import SVARAS, Melody
 from analysis.results.pitch import Pitch
@@ -40,7 +40,7 @@ def transcribe(pitch: Pitch, tonic: Tonic, syllables_s: Floats) -> Melody:
             contours.append(np.interp(np.arange(start, stop), frames, heard))
     notes = [
         ((start + first) * pitch.hop_s, (start + end) * pitch.hop_s, level)
-        for start, found in zip(starts, split_notes(contours, pitch.hop_s), strict=True)
+        for start, found in zip(starts, split_contours(contours, pitch.hop_s), strict=True)
         for first, end, level in found
     ]
     if not notes:

@@ -57,8 +57,13 @@ class Ticks:
     ring: Floats
     strokes: Floats  # how many there are from this tick to the next
     note: Floats
-    held: Floats  # the seconds for which a syllable that begins here lasts
     chroma: Floats
+    # The seconds for which a syllable that begins here lasts; zeros unless given.
+    held: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.held):
+            object.__setattr__(self, "held", np.zeros(len(self.times_s)))
 
     def __getitem__(self, part: slice) -> "Ticks":
         return Ticks(*(values[part] for values in vars(self).values()))

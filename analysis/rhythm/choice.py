@@ -9,12 +9,18 @@ from analysis.arrays import Floats
 from analysis.results.strokes import Drum
 from analysis.rhythm.accents import Ticks
 from analysis.rhythm.lines import gait_of, line_evidence
-from analysis.rhythm.readings import TICKS_PER_BEAT, Reading, log_prior, theka_evidence, theka_fit
+from analysis.rhythm.readings import (
+    TICKS_PER_BEAT,
+    Reading,
+    log_prior,
+    reading_probabilities,
+    theka_fit,
+    windows_of,
+)
 from analysis.rhythm.talas import Tala, shipped_talas
 
 SURE_CYCLE, SURE_NAME = 0.6, 0.7
 _LEAST_SUPPORT, _LEAST_THEKA_FIT = 2.0, 0.3
-_WINDOW_TICKS = 800
 _UNLIKELY = -8.0  # a reading whose log prior is lower is not weighed
 _TRADITION_OF: dict[Drum, str] = {"tabla": "hindustani", "mridangam": "carnatic"}
 # The log of how often each is met, against the others that ship.
@@ -55,7 +61,7 @@ def candidates(
 
 
 def likeliest_division(
-    ticks: Ticks, drum: Drum, given: Tala | None, gait: int | None
+    ticks: Ticks, drum: Drum, given: Tala | None, gait: int | None = None
 ) -> tuple[int, float]:
     """The ticks to a beat, whatever the tāla, and its probability."""
     # A pulse of one tick to the beat suits any gait.
@@ -88,24 +94,16 @@ def _sounds_like(ticks: Ticks, reading: Reading, drum: Drum) -> bool:
     tala = reading.tala
     if not tala or _TRADITION_OF.get(drum) != tala.tradition:
         return False
-    fits = (theka_fit(part, reading.ticks_per_beat, tala) for part in _windows(ticks))
+    fits = (theka_fit(part, reading.ticks_per_beat, tala) for part in windows_of(ticks))
     return not tala.theka or bool(np.mean(list(fits)) >= _LEAST_THEKA_FIT)
-
-
-def _windows(ticks: Ticks) -> list[Ticks]:
-    """A long stretch is weighed in windows, so that one miscounted tick spoils only its own."""
-    windows = max(round(len(ticks) / _WINDOW_TICKS), 1)
-    size = len(ticks) // windows
-    return [ticks[at * size : (at + 1) * size] for at in range(windows)]
 
 
 def _probabilities(
     ticks: Ticks, readings: list[Reading], priors: Floats, drum: Drum, given: Tala | None
 ) -> Floats:
-    if plays_freely(drum, given):
-        found = [line_evidence(part, readings) for part in _windows(ticks)]
-    else:
-        found = [theka_evidence(part, readings, drum) for part in _windows(ticks)]
+    if not plays_freely(drum, given):
+        return reading_probabilities(ticks, readings, priors, drum)
+    found = [line_evidence(part, readings) for part in windows_of(ticks)]
     probabilities: Floats = softmax(priors + np.mean(found, axis=0))
     return probabilities
 

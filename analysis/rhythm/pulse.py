@@ -39,7 +39,8 @@ class Stretch:
     rates_hz: Floats  # pulses a second at those times
 
 
-def metered_stretches(accents: Accents) -> Iterator[Stretch]:
+def metered_stretches(accents: Accents, sama_s: float | None = None) -> Iterator[Stretch]:
+    """A marked sama, if one is given, counts as a stroke."""
     if len(accents.attacks_s) < LEAST_STROKES:
         return
     coherence = _coherence(accents.attacks_s, accents.attack_strength)
@@ -47,7 +48,8 @@ def metered_stretches(accents: Accents) -> Iterator[Stretch]:
     octaves = np.arange(OCTAVES * BINS) / BINS
     coherence *= 2 ** (-0.3 * np.abs(octaves - 1))
     folded = np.linalg.norm(coherence.reshape(-1, OCTAVES, BINS), axis=1)
-    unmetered = np.interp(_strokes_per_s(accents, len(folded)), _STROKES_PER_S, _UNMETERED_SCORES)
+    density = _strokes_per_s(accents, len(folded), sama_s)
+    unmetered = np.interp(density, _STROKES_PER_S, _UNMETERED_SCORES)
     runs = _bridged(_runs(best_path(np.column_stack([folded, unmetered]), _move_costs())))
     for steps, bins in (part for run in runs for part in _within_an_octave(*run)):
         times_s = (steps + 0.5) * STEP_S
@@ -84,9 +86,11 @@ def _coherence(attacks_s: Floats, strength: Floats) -> Floats:
     return coherence
 
 
-def _strokes_per_s(accents: Accents, steps: int) -> Floats:
+def _strokes_per_s(accents: Accents, steps: int, sama_s: float | None) -> Floats:
     edges_s = np.arange(steps + 1) * STEP_S
     counts = np.diff(accents.strokes_before(edges_s), axis=1).max(axis=0)
+    if sama_s is not None:
+        counts += np.histogram(sama_s, edges_s)[0]
     density: Floats = gaussian_filter1d(counts / STEP_S, 3 / STEP_S)
     return density
 

@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import softmax
 
 from analysis.arrays import Floats
 from analysis.networks.weights import read_weights, shipped
@@ -40,6 +41,7 @@ EVIDENCE = (
 )
 THEKA_WEIGHTS = np.array([1.0, 0.6, 0.4])  # of bass, ring and strokes, in placing sama
 _BEAT_TRUST = 0.6  # on any drum but the tabla, whose stresses the weights were fitted to
+_WINDOW_TICKS = 800
 _FREE_TEMPO_BPM: dict[Drum, tuple[float, float]] = {"tabla": (40, 260), "kit": (70, 170)}
 _OTHER_TEMPO_BPM = (55, 140)
 
@@ -50,9 +52,20 @@ class Reading:
     tala: Tala | None
 
 
-def theka_evidence(ticks: Ticks, readings: Sequence[Reading], drum: Drum) -> Floats:
-    """Each reading's log odds, apart from its tempo and how common its tāla is."""
-    return evidence(ticks, readings) @ _weights(drum)
+def reading_probabilities(
+    ticks: Ticks, readings: Sequence[Reading], priors: Floats, drum: Drum
+) -> Floats:
+    """For a drum that keeps to a theka or a backbeat."""
+    found = [evidence(part, readings) for part in windows_of(ticks)]
+    probabilities: Floats = softmax(priors + np.mean(found, axis=0) @ _weights(drum))
+    return probabilities
+
+
+def windows_of(ticks: Ticks) -> list[Ticks]:
+    """A long stretch is weighed in windows, so that one miscounted tick spoils only its own."""
+    windows = max(round(len(ticks) / _WINDOW_TICKS), 1)
+    size = len(ticks) // windows
+    return [ticks[at * size : (at + 1) * size] for at in range(windows)]
 
 
 def log_prior(reading: Reading, ticks_per_minute: float, drum: Drum) -> float:

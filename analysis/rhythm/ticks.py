@@ -49,6 +49,12 @@ def heard_pulse(stretch: Stretch, accents: Accents) -> Pulse | None:
     return Pulse(times_s, keeping, float(times_s[0])) if keeping else None
 
 
+def place_ticks(stretch: Stretch, accents: Accents) -> tuple[Floats, float]:
+    """The times and keeping of `heard_pulse`. There are no times if it hears none."""
+    pulse = heard_pulse(stretch, accents)
+    return (pulse.times_s, pulse.keeping) if pulse else (np.zeros(0), 0.0)
+
+
 def reaching(pulse: Pulse, stretch: Stretch, accents: Accents, sama_s: float) -> Pulse:
     """The pulse followed on as far as a marked sama, which the singer keeps without the drum."""
     first_s, last_s = min(pulse.times_s[0], sama_s), max(pulse.times_s[-1], sama_s)

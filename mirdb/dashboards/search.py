@@ -11,7 +11,6 @@ from mirdb.catalog.access import is_curator
 from mirdb.search.facets import Facet
 from mirdb.search.filters import Range
 from mirdb.search.finder import Finder
-from mirdb.search.neurons import NEURONS
 from mirdb.search.query import PAGE_SIZE, BadQuery, Query
 from mirdb.search.tracks import TRACKS
 
@@ -47,12 +46,7 @@ class Option:
 
 @require_safe
 def search_page(request: HttpRequest) -> HttpResponse:
-    return _page(request, TRACKS, "track", "dashboards/search.html")
-
-
-@require_safe
-def neurons_page(request: HttpRequest) -> HttpResponse:
-    return _page(request, NEURONS, "neuron recording", "neurons/list.html")
+    return results_page(request, TRACKS, "track", "dashboards/search.html")
 
 
 def not_understood(request: HttpRequest, errors: dict[str, str]) -> HttpResponse:
@@ -63,7 +57,9 @@ def not_understood(request: HttpRequest, errors: dict[str, str]) -> HttpResponse
     return render(request, "dashboards/bad_search.html", problems, status=400)
 
 
-def _page(request: HttpRequest, finder: Finder[Any], noun: str, template: str) -> HttpResponse:
+def results_page(
+    request: HttpRequest, finder: Finder[Any], noun: str, template: str
+) -> HttpResponse:
     try:
         query = finder.parse(request.GET)
     except BadQuery as bad:

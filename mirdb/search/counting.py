@@ -53,14 +53,18 @@ class Sample:
         return round(count * self.weight)
 
 
+def archive_size() -> int:
+    """Near enough, and known without counting."""
+    return int(Recording.objects.aggregate(last=Max("pk", default=0))["last"])
+
+
 def is_large_archive() -> bool:
-    """By the last id, which is known without counting."""
-    return bool(Recording.objects.aggregate(last=Max("pk", default=0))["last"] > SMALL_ARCHIVE)
+    return archive_size() > SMALL_ARCHIVE
 
 
-def sample_of(matches: QuerySet[Any]) -> Sample:
+def sample_of(matches: QuerySet[Any], columns: Mapping[str, Any] | None = None) -> Sample:
     """The rows to count in place of `matches`: all of them, where that is cheap."""
-    return drawn_from(matches, {}) if is_large_archive() else Sample(matches.order_by())
+    return drawn_from(matches, columns or {}) if is_large_archive() else Sample(matches.order_by())
 
 
 def drawn_from(matches: QuerySet[Any], columns: Mapping[str, Any]) -> Sample:

@@ -7,12 +7,12 @@ from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import Count, F, TextField
+from django.db.models import Count, F, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
-from mirdb.search.counting import Sample
+from mirdb.search.counting import Sample, sample_of
 from mirdb.search.filters import Choice, Filter, InCollection, Name
 from mirdb.search.query import Query
 
@@ -39,8 +39,10 @@ class Facet:
 
 
 def count_facets(
-    filters: Sequence[Filter], sample: Sample, query: Query, aliases: Aliases
+    filters: Sequence[Filter], matches: QuerySet[Any] | Sample, query: Query, aliases: Aliases
 ) -> list[Facet]:
+    """A `Sample` of a large archive must have been drawn with the filters' `columns_of`."""
+    sample = matches if isinstance(matches, Sample) else sample_of(matches, columns_of(filters))
     in_columns = [each for each in filters if not isinstance(each, InCollection)]
     tallies = _tally_columns(in_columns, sample) if in_columns else {}
     return [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -54,7 +55,11 @@ def train(options: TrainingOptions) -> None:
         minutes=options.minutes or (FINE_TUNING_MINUTES if options.data else MINUTES),
         learning_rate=0.0005 if options.data else 0.0015 if options.start else 0.004,
     )
-    save(network, options.out, asdict(network.settings))
+    save_network(network, options.out)
+
+
+def save_network(network: ConcertNetwork, path: Path) -> None:
+    save(network, path, asdict(network.settings))
 
 
 def _material(

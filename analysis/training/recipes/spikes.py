@@ -82,6 +82,10 @@ def draw_examples(pool: list[Recording], count: int, random: np.random.Generator
     return examples
 
 
+def loss(expected: Tensor, batch: Batch) -> Tensor:
+    return torch.stack(list(losses_of(expected, batch).values())).sum()
+
+
 def losses_of(expected: Tensor, batch: Batch) -> Losses:
     """The score itself, with a Poisson term and a count term that fix the scale it leaves free."""
     counts, inside = batch.counts, batch.inside

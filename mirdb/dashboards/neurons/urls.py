@@ -1,12 +1,11 @@
 from django.urls import path
 
-from mirdb.dashboards.neurons import reading, recording
-from mirdb.dashboards.search import neurons_page
+from mirdb.dashboards.neurons import listing, reading, recording
 
 app_name = "neurons"
 
 urlpatterns = [
-    path("", neurons_page, name="list"),
+    path("", listing.list_page, name="list"),
     path("upload/", reading.upload_page, name="upload"),
     path("<int:pk>/", recording.recording_page, name="detail"),
     path("<int:pk>/reading/", reading.reading_page, name="reading"),

@@ -82,26 +82,39 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
     spans = [
         range(frames)[first : first + block_frames] for first in range(0, frames, block_frames)
     ]
-    curves, decided, energy = [], 0.0, 1e-30
+    # Made in advance: pieces kept from each block would split up the heap, which would then grow.
+    top_shares = np.empty((frames, 2), np.float32)
+    f0_hz, f0_probability, voicing = (np.empty(frames, np.float32) for _ in range(3))
+    onsets = np.empty((frames, ONSET_STEPS), np.float32)
+    strokes = np.empty((frames, len(STROKE_CLASSES)), np.float16)
+    curves = (top_shares, f0_hz, f0_probability, voicing, onsets, strokes)
+    decided, energy = 0.0, 1e-30
     with _cores_shared_among(min(len(spans), thread_count())):
         for block in in_order(partial(_hear_block, network, mono, channels, frames), spans):
             for writer, stem in zip(writers, block.stems, strict=True):
                 writer.write(stem[: mono.frames - writer.frames])
-            curves.append(block.curves)
+            for curve, piece in zip(curves, block.curves, strict=True):
+                curve[block.span.start : block.span.stop] = piece.numpy()
             decided, energy = decided + block.decided, energy + block.energy
-    top_shares, f0_hz, f0_probability, voicing, onsets, strokes = (
-        torch.cat(pieces).numpy() for pieces in zip(*curves, strict=True)
-    )
     vocals, percussion = (writer.finish() for writer in writers)
     certainty = max(1.5 * decided / energy - 0.5, 0.0)
     return Hearing(
-        vocals, percussion, top_shares, certainty, f0_hz, f0_probability, voicing, onsets, strokes
+        vocals,
+        percussion,
+        top_shares,
+        certainty,
+        f0_hz,
+        f0_probability,
+        voicing,
+        onsets.ravel(),
+        strokes,
     )
 
 
 class _Block(NamedTuple):
+    span: range
     stems: list[Floats]  # vocals and percussion, each (samples, channels)
-    curves: tuple[Tensor, ...]
+    curves: tuple[Tensor, ...]  # each with a row for every frame
     decided: float  # the energy, weighted by each cell's largest mask
     energy: float
 
@@ -139,7 +152,7 @@ def _hear_block(
     top = power[:, _TOP_BINS] + 1e-30
     top_masks = (masks[:2, kept, _TOP_BINS] * top).sum(2) / top.sum(1)
     decided = float((power * masks[:, kept].amax(0)).sum())
-    return _Block(stems, (top_masks.T, *_curves(heads, kept)), decided, float(power.sum()))
+    return _Block(span, stems, (top_masks.T, *_curves(heads, kept)), decided, float(power.sum()))
 
 
 def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:
@@ -149,6 +162,6 @@ def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:
         torch.from_numpy(f0_hz[kept]).float(),
         torch.from_numpy(f0_probability[kept]),
         voicing[kept],
-        heads.onsets[0, kept.start * ONSET_STEPS : kept.stop * ONSET_STEPS].sigmoid(),
+        heads.onsets[0].reshape(-1, ONSET_STEPS)[kept].sigmoid(),
         heads.strokes[0, kept].softmax(1).half(),
     )

@@ -17,8 +17,9 @@ from django.db.models import Model
 from mirdb.catalog.models import Collection, Kind, Recording, Status, Track
 from mirdb.search.counting import lot_of
 from mirdb.search.index import MEMBERS, entry_for
-from mirdb.search.marks import mark
+from mirdb.search.marks import mark, measure_marks
 from mirdb.search.models import Entry
+from mirdb.search.tracks import TRACKS
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -52,7 +53,7 @@ class Part:
 
     @cached_property
     def entry(self) -> Entry:
-        return entry_for(Track(pk=0, gender="", nasality="", **self.columns))
+        return entry_for(Track(pk=0, gender="", nasality="", duration_s=None, **self.columns))
 
 
 class Repertoire:
@@ -140,16 +141,19 @@ def tracks(repertoire: Repertoire, size: int) -> Iterator[tuple[Row, ...]]:
                 "duration_s": chance.lognormvariate(6.2, 0.8),
             }
             member = {"id": pk, "recording_id": pk, "collection_id": collection + 1}
-            marked = tags | {"collection": collection + 1}
-            yield recording, track, _entry(pk, song.entry, artist.entry, marked), member
+            marks = [*map(mark, tags, tags.values()), mark("collection", collection + 1)]
+            measures = recording | track
+            for each in TRACKS.ranges:
+                marks += measure_marks(each.column, measures.get(each.column))
+            yield recording, track, _entry(pk, song.entry, artist.entry, marks), member
 
 
-def _entry(pk: int, song: Entry, artist: Entry, marked: Row) -> Row:
+def _entry(pk: int, song: Entry, artist: Entry, marks: list[str]) -> Row:
     return {
         "recording_id": pk,
         "version": song.version,
         "lot": lot_of(pk),
-        "terms": " ".join([song.terms, artist.terms, *map(mark, marked, marked.values())]),
+        "terms": " ".join([song.terms, artist.terms, *marks]),
         "title_order": song.title_order,
         "raga": song.raga,
         "tala": song.tala,

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from django.db import transaction
+
 from analysis.audio import Audio
 from analysis.errors import AnalysisError
 from analysis.io.audio import decode_audio
@@ -18,6 +20,7 @@ from mirdb.catalog.fingerprints import digest
 from mirdb.catalog.models import Recording, Run, Track
 from mirdb.catalog.plain import plain_json
 from mirdb.catalog.saving import save_asset, save_run
+from mirdb.catalog.signals import recording_changed
 from mirdb.jobs.claims import Claim
 from mirdb.jobs.options import curators_options
 
@@ -114,7 +117,10 @@ class _Update:
         with originals.local_copy(track) as path, watchdog.limited_to(cpu_s):
             audio = decode_audio(path, name=track.file_name)
         # A header's length can be wrong; this one is counted.
-        self.claim.row.update(duration_s=audio.duration_s, warnings=plain_json(audio.warnings))
+        with transaction.atomic():
+            warnings = plain_json(audio.warnings)
+            if self.claim.row.update(duration_s=audio.duration_s, warnings=warnings):
+                recording_changed.send(Track, recording=track)
         return audio
 
     def _analyse(self, analysis: Analysis, method: Method) -> Run:

@@ -13,7 +13,7 @@ from django.db.models import Q
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.folding import name_key
-from mirdb.search.marks import MARKED_COLUMNS, mark
+from mirdb.search.marks import MARKED_COLUMNS, mark, range_marks
 from mirdb.search.terms import Term
 
 LARGEST_NUMBER = 1_000_000_000
@@ -113,6 +113,15 @@ class Range:
             f"{self.name}_min": f"{self.column}__gte",
             f"{self.name}_max": f"{self.column}__lte",
         }
+
+    def marks(self, bounds: Mapping[str, float]) -> set[Term]:
+        """Every match has one of these. There are none unless an end of this range is given."""
+        low, high = (bounds.get(name) for name in self.parameters())
+        if low is None and high is None:
+            return set()
+        return set(
+            map(Term, range_marks(self.column, low or 0, math.inf if high is None else high))
+        )
 
     def read(self, typed: str) -> float:
         try:

@@ -195,6 +195,8 @@ class _Search(Generic[R]):
                         # Only a check now. In this form the planner reads no second index for it.
                         condition = Case(When(condition, then=True), default=False)
                 matches = matches.filter(condition)
+        if marked:
+            wanted += filter(None, (each.marks(self.query.bounds) for each in self.finder.ranges))
         return matches.filter(entry__terms__has=wanted) if wanted else matches
 
     def in_order(self, matches: QuerySet[R], *, ranked: bool = True) -> QuerySet[R]:

@@ -13,9 +13,11 @@ from mirdb.catalog.models import NeuronRecording, Recording, Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.counting import lot_of
 from mirdb.search.folding import LONGEST_KEY, name_key, words, written
-from mirdb.search.marks import MARKED_COLUMNS, mark
+from mirdb.search.marks import MARKED_COLUMNS, mark, measure_marks
 from mirdb.search.models import Entry
+from mirdb.search.neurons import NEURONS
 from mirdb.search.terms import VERSION, indexed_terms
+from mirdb.search.tracks import TRACKS
 
 BATCH = 500
 INDEXED_DESCRIPTION = 5_000  # characters
@@ -44,6 +46,8 @@ def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = (
     values += [(name, getattr(recording, name, None)) for name in MARKED_COLUMNS]
     values += [("collection", pk) for pk in sorted(collections)]
     marks = [mark(name, value) for name, value in values if value]
+    for each in (TRACKS if isinstance(recording, Track) else NEURONS).ranges:
+        marks += measure_marks(each.column, getattr(recording, each.column))
     entry.terms = " ".join([*indexed_terms(texts), *marks])
     return entry
 

@@ -11,7 +11,7 @@ from mirdb.search.fulltext import TermsField
 class Entry(models.Model):
     """A recording's text, folded. `index` makes it, and can always make it again.
 
-    Who may see a recording, and every number, is read from the catalog and never copied here.
+    Who may see a recording, and every number, is read from the catalog; `marks` only narrow.
     On SQLite a migration that remakes this table must make its triggers again.
     """
 

@@ -14,7 +14,7 @@ from mirdb.search.folding import blurred, joined, sounds, stem, words, written
 from mirdb.search.scripts import is_indic, is_tamil
 
 # Raise it when the terms or the keys change: the index is then built again.
-VERSION = 2
+VERSION = 3
 
 WRITTEN = "w"  # a word as it is written
 SOUND = "s"  # its stem, by sound

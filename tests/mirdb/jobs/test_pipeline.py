@@ -12,7 +12,10 @@ from mirdb.catalog.corrections import correct
 from mirdb.catalog.models import Recording, Refit, TalaDefinition
 from mirdb.catalog.results import asset, reports
 from mirdb.jobs import recovery
+from mirdb.jobs.claims import Claim
 from mirdb.jobs.work import work_on
+from mirdb.search import counting, index
+from mirdb.search.tracks import TRACKS
 from tests.factories import make_track, work_off
 
 USUAL = [analysis.name for analysis in plan("audio")]
@@ -41,6 +44,21 @@ def refittable(pitch, *, stage=None):
 
 def unplayable(audio):
     raise ValueError("no encoder")
+
+
+def test_a_counted_length_is_searchable_before_any_result(queued, curator, monkeypatch):
+    Recording.objects.filter(pk=queued.pk).update(duration_s=900)  # as a wrong header gives it
+    index.refresh(queued)
+    monkeypatch.setattr(counting, "SMALL_ARCHIVE", 0)
+    found, begin = [], Claim.begin
+
+    def searching(claim, step):
+        found.append(TRACKS.search(TRACKS.parse({"duration_max": 5}), curator.user).count)
+        begin(claim, step)
+
+    monkeypatch.setattr(Claim, "begin", searching)
+    work_off()
+    assert found[:2] == [0, 1]  # as it begins to read, and to run the first analysis
 
 
 def test_a_second_job_finds_nothing_stale(track, analyses):

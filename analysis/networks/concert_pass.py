@@ -87,7 +87,7 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
     f0_hz, f0_probability, voicing = (np.empty(frames, np.float32) for _ in range(3))
     onsets = np.empty((frames, ONSET_STEPS), np.float32)
     strokes = np.empty((frames, len(STROKE_CLASSES)), np.float16)
-    curves = (top_shares, f0_hz, f0_probability, voicing, onsets, strokes)
+    curves: tuple[np.ndarray, ...] = (top_shares, f0_hz, f0_probability, voicing, onsets, strokes)
     decided, energy = 0.0, 1e-30
     with _cores_shared_among(min(len(spans), thread_count())):
         for block in in_order(partial(_hear_block, network, mono, channels, frames), spans):

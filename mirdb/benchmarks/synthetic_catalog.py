@@ -53,7 +53,8 @@ class Part:
 
     @cached_property
     def entry(self) -> Entry:
-        return entry_for(Track(pk=0, gender="", nasality="", duration_s=None, **self.columns))
+        unknown: Row = {"gender": "", "nasality": "", "duration_s": None}
+        return entry_for(Track(pk=0, **unknown, **self.columns))
 
 
 class Repertoire:

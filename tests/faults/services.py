@@ -10,8 +10,8 @@ from pathlib import Path
 
 import psycopg
 import redis
-from valkeylite._binary import get_binary_path
 
+from mirdb.jobs.broker import server_program
 from tests.needs import missing
 from tests.site import eventually
 
@@ -80,7 +80,7 @@ def valkey():
     with tempfile.TemporaryDirectory(prefix="mirdb-valkey-") as folder:
         server = Server(
             f"unix://{folder}/socket",
-            [get_binary_path(), "--port", "0", "--unixsocket", f"{folder}/socket", "--save", ""],
+            [server_program(), "--port", "0", "--unixsocket", f"{folder}/socket", "--save", ""],
             lambda url: redis.from_url(url).ping(),
             signal.SIGKILL,
             cwd=folder,

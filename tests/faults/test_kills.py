@@ -1,7 +1,10 @@
 """Processes and services that die, or forget, in the middle of an analysis."""
 
+from pathlib import Path
+
 import redis
 
+from mirdb.jobs.broker import server_program
 from tests.faults.rig import Song
 from tests.site import eventually
 
@@ -27,7 +30,7 @@ def test_the_whole_server_killed_and_started_again(laptop):
 
 
 def test_the_embedded_broker_killed(laptop):
-    laptop.kill(laptop.processes("valkey-server"))
+    laptop.kill(laptop.processes(Path(server_program()).name))
     laptop.assert_whole_and_analysed_once(laptop.add(Song()))
 
 

@@ -23,6 +23,7 @@ SAMPLED = 1_000  # matches, which puts the total within about 3 %
 ENOUGH = 0.8  # of that, since a sample's size is known only once it is drawn
 LOTS = 10_000
 FIRST_LOTS = 8  # a sample is the matches in the first so many lots, and this is the first try
+SURE_LOTS = 128  # enough to tell whether the matches are few
 
 
 def lot_of(pk: int) -> int:
@@ -67,8 +68,14 @@ def sample_of(matches: QuerySet[Any], columns: Mapping[str, Any] | None = None) 
     return drawn_from(matches, columns or {}) if is_large_archive() else Sample(matches.order_by())
 
 
-def drawn_from(matches: QuerySet[Any], columns: Mapping[str, Any]) -> Sample:
-    """The sample of a large archive, with those named expressions of each row."""
+def drawn_from(
+    matches: QuerySet[Any], columns: Mapping[str, Any], *, sooner: bool = False
+) -> Sample:
+    """The sample of a large archive, with those named expressions of each row.
+
+    `sooner` samples as soon as that halves the work.
+    """
+    most_counted = min(2 * SAMPLED, MOST_COUNTED) if sooner else MOST_COUNTED
     rows = matches.values_list("pk", *columns.values())
     found: list[tuple[Any, ...]] = []
     lots, wanted = 0, FIRST_LOTS
@@ -76,7 +83,10 @@ def drawn_from(matches: QuerySet[Any], columns: Mapping[str, Any]) -> Sample:
         found += rows.order_by().filter(entry__lot__gte=lots, entry__lot__lt=wanted)
         lots = wanted
         roughly = len(found) * LOTS / lots
-        if roughly <= MOST_COUNTED:
+        if roughly <= most_counted:
+            if found and lots < SURE_LOTS:
+                wanted = SURE_LOTS
+                continue
             found, lots = list(rows), LOTS
         if lots == LOTS or len(found) >= ENOUGH * SAMPLED:
             break
@@ -94,21 +104,26 @@ def _listed(ids: Sequence[int]) -> RawSQL:
 
 
 @contextmanager
-def quick_plans(*, from_text: bool) -> Iterator[None]:
+def quick_plans(*, large: bool, from_text: bool) -> Iterator[None]:
     """Compiling a query, or starting processes for it, takes PostgreSQL longer than a search.
 
-    It also takes the start of any word to match a fiftieth of the archive, and would then read
-    whole tables. `from_text` has it look the matches up one by one.
+    In a `large` archive it underrates a pass over a whole index. It also takes the start of any
+    word to match a fiftieth of the archive, so with `from_text` it looks matches up one by one.
     """
     if connection.vendor != "postgresql":
         yield
         return
-    joins = "off" if from_text else "on"
+    settings = {
+        "jit": "off",
+        "max_parallel_workers_per_gather": "0",
+        "random_page_cost": "1.1",
+        "work_mem": "'32MB'",
+    }
+    if large:
+        settings["cpu_index_tuple_cost"] = "0.05"
+        settings["enable_mergejoin"] = "off"
+        settings["enable_hashjoin"] = "off" if from_text else "on"
     with transaction.atomic():
         with connection.cursor() as cursor:
-            cursor.execute(
-                "SET LOCAL jit = off; SET LOCAL max_parallel_workers_per_gather = 0; "
-                "SET LOCAL random_page_cost = 1.1; SET LOCAL work_mem = '32MB'; "
-                f"SET LOCAL enable_hashjoin = {joins}; SET LOCAL enable_mergejoin = {joins}"
-            )
+            cursor.execute("; ".join(f"SET LOCAL {key} = {each}" for key, each in settings.items()))
         yield

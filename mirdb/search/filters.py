@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from django.db.models import Q
+from django.db.models import Max, Min, Model, Q
 
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
@@ -114,14 +114,18 @@ class Range:
             f"{self.name}_max": f"{self.column}__lte",
         }
 
-    def marks(self, bounds: Mapping[str, float]) -> set[Term]:
+    def marks(self, bounds: Mapping[str, float], model: type[Model]) -> set[Term]:
         """Every match has one of these. There are none unless an end of this range is given."""
         low, high = (bounds.get(name) for name in self.parameters())
         if low is None and high is None:
             return set()
-        return set(
-            map(Term, range_marks(self.column, low or 0, math.inf if high is None else high))
+        # Each mark slows the index down, so an open end stops at the archive's last value.
+        owner = model._meta.get_field(self.column).model
+        ends = owner._default_manager.aggregate(
+            low=Min(self.column, default=0), high=Max(self.column, default=0)
         )
+        low, high = ends["low"] if low is None else low, ends["high"] if high is None else high
+        return set(map(Term, range_marks(self.column, low, high)))
 
     def read(self, typed: str) -> float:
         try:

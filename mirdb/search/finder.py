@@ -16,7 +16,7 @@ from mirdb.search.counting import Sample, drawn_from, is_large_archive, quick_pl
 from mirdb.search.facets import Facet, columns_of, count_facets
 from mirdb.search.filters import Choice, Filter, InCollection, Range, Sort, marks_of, whole_number
 from mirdb.search.query import LARGEST_PAGE_SIZE, PAGE_SIZE, BadQuery, Query
-from mirdb.search.terms import as_written, wanted_terms
+from mirdb.search.terms import Term, as_written, wanted_terms
 
 R = TypeVar("R", Track, NeuronRecording)
 
@@ -142,8 +142,13 @@ class _Search(Generic[R]):
     def is_large(self) -> bool:
         return is_large_archive()
 
+    @cached_property
+    def range_marks(self) -> list[set[Term]]:
+        model, bounds = self.finder.model, self.query.bounds
+        return [marks for each in self.finder.ranges if (marks := each.marks(bounds, model))]
+
     def quickly(self) -> AbstractContextManager[None]:
-        return quick_plans(from_text=bool(self.wanted) and self.is_large)
+        return quick_plans(large=self.is_large, from_text=bool(self.wanted))
 
     def sample(self, facets: Sequence[Filter], without: Filter | None = None) -> Sample:
         """The matches, or a share of them, ready for counting those facets."""
@@ -151,7 +156,7 @@ class _Search(Generic[R]):
             return Sample(self.filtered(without).order_by())
         matches = self.filtered(without, marked=True)
         ordered = matches.order_by() if without else self.in_order(matches)
-        return drawn_from(ordered, columns_of(facets))
+        return drawn_from(ordered, columns_of(facets), sooner=without is not None)
 
     def found(self, sample: Sample) -> Found[R]:
         query = self.query
@@ -196,7 +201,7 @@ class _Search(Generic[R]):
                         condition = Case(When(condition, then=True), default=False)
                 matches = matches.filter(condition)
         if marked:
-            wanted += filter(None, (each.marks(self.query.bounds) for each in self.finder.ranges))
+            wanted += self.range_marks
         return matches.filter(entry__terms__has=wanted) if wanted else matches
 
     def in_order(self, matches: QuerySet[R], *, ranked: bool = True) -> QuerySet[R]:

@@ -111,7 +111,11 @@ class Recording(Work):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["published", "deleted_at"])]
+        indexes = [
+            models.Index(fields=["published", "deleted_at"]),
+            # Lets a search check who may see each match without reading its row.
+            models.Index(fields=["id", "published", "deleted_at"], name="recording_visibility"),
+        ]
 
     def __str__(self) -> str:
         return self.title

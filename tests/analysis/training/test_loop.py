@@ -8,7 +8,7 @@ from analysis.training import loop
 
 @pytest.fixture(autouse=True)
 def a_step_takes_one_second(monkeypatch):
-    monkeypatch.setattr(loop, "monotonic", itertools.count().__next__)
+    monkeypatch.setattr(loop, "thread_time", itertools.count().__next__)
 
 
 def fitted(checkpoint, interrupt_at=None):

@@ -18,6 +18,7 @@ LEAST_CONFIDENCE = 0.6
 MIXED_LEAST_S = 2.5
 MIXED_LEAST_SHARE = 0.15
 MIXED_LEAST_CONFIDENCE = 0.8
+SURELY_TWO_CONFIDENCE = 0.97  # one singer's two registers reach 0.92 on `valid`
 
 _LONGEST_BREATH_S = 0.4
 _SEGMENT_S = 2.0
@@ -69,7 +70,7 @@ def segments_of(blocks: Iterable[Heard], duration_s: float) -> Segments:
 
 
 def gender_of(segments: Segments, stage: Stage, *, same_voice_cosine: float = np.inf) -> Gender:
-    """Two parts whose features are as alike as `same_voice_cosine` are one singer's registers."""
+    """Parts as alike as `same_voice_cosine` are one singer's registers, unless both are sure."""
     features = segments.features()
     whole = float(stage.probability(features))
     label: GenderLabel = "female" if whole >= 0.5 else "male"
@@ -86,7 +87,8 @@ def gender_of(segments: Segments, stage: Stage, *, same_voice_cosine: float = np
         hers, his = segments.features(female), segments.features(~female)
         woman, man = float(stage.probability(hers)), 1 - float(stage.probability(his))
         cosine = hers @ his / (np.linalg.norm(hers) * np.linalg.norm(his) + 1e-12)
-        if min(woman, man) >= MIXED_LEAST_CONFIDENCE and cosine < same_voice_cosine:
+        needed = MIXED_LEAST_CONFIDENCE if cosine < same_voice_cosine else SURELY_TWO_CONFIDENCE
+        if min(woman, man) >= needed:
             label, confidence = "mixed", woman * man
     return Gender(
         label=label if confidence >= LEAST_CONFIDENCE else "unknown",

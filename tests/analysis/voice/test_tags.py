@@ -40,9 +40,11 @@ def test_a_woman_and_then_a_man_are_mixed():
     assert (result.summary()["female_s"], result.summary()["male_s"]) == (20, 10)
 
 
-@pytest.mark.parametrize(("timbre", "label"), [(-9, "mixed"), (9, "male")])
-def test_one_voice_in_two_registers_is_not_two_singers(timbre, label):
-    high, low = singing(0, 10, 3), singing(11, 31, -3)
+@pytest.mark.parametrize(
+    ("timbre", "logit", "label"), [(-9, 3, "mixed"), (9, 3, "male"), (9, 5, "mixed")]
+)
+def test_alike_voices_are_one_singers_registers_unless_both_are_sure(timbre, logit, label):
+    high, low = singing(0, 10, logit), singing(11, 31, -logit)
     parts = [
         Heard(each.times_s, each.voice_s, np.insert(each.features, 1, own, axis=1))
         for each, own in ((high, timbre), (low, 9))

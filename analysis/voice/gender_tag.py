@@ -18,7 +18,8 @@ LEAST_CONFIDENCE = 0.6
 MIXED_LEAST_S = 2.5
 MIXED_LEAST_SHARE = 0.15
 MIXED_LEAST_CONFIDENCE = 0.8
-SURELY_TWO_CONFIDENCE = 0.97  # one singer's two registers reach 0.92 on `valid`
+# A shorter part, or one like the other, needs this. One singer's registers reach 0.92 on `valid`.
+SURELY_TWO_CONFIDENCE = 0.97
 
 _LONGEST_BREATH_S = 0.4
 _SEGMENT_S = 2.0
@@ -83,12 +84,12 @@ def gender_of(segments: Segments, stage: Stage, *, same_voice_cosine: float = np
         probabilities[start:stop] = stage.probability(segments.features(slice(start, stop)))
 
     lesser_s = min(segments.voice_s[female].sum(), segments.voice_s[~female].sum())
-    if lesser_s >= max(MIXED_LEAST_S, MIXED_LEAST_SHARE * segments.voice_s.sum()):
+    if lesser_s >= MIXED_LEAST_SHARE * segments.voice_s.sum():
         hers, his = segments.features(female), segments.features(~female)
         woman, man = float(stage.probability(hers)), 1 - float(stage.probability(his))
         cosine = hers @ his / (np.linalg.norm(hers) * np.linalg.norm(his) + 1e-12)
-        needed = MIXED_LEAST_CONFIDENCE if cosine < same_voice_cosine else SURELY_TWO_CONFIDENCE
-        if min(woman, man) >= needed:
+        distinct = lesser_s >= MIXED_LEAST_S and cosine < same_voice_cosine
+        if min(woman, man) >= (MIXED_LEAST_CONFIDENCE if distinct else SURELY_TWO_CONFIDENCE):
             label, confidence = "mixed", woman * man
     return Gender(
         label=label if confidence >= LEAST_CONFIDENCE else "unknown",

@@ -87,17 +87,17 @@ def test_the_waveform_networks_have_the_sizes_of_table_5_8(name, count):
 
 
 def test_floor_gender_in_karaoke(corpus):
-    assert mean_recall(tag_all(cases.karaoke(corpus, "test", 12), GENDER), GENDER) >= 68
+    assert mean_recall(tag_all(cases.karaoke(corpus, "test", 12), GENDER), GENDER) >= 80
 
 
 def test_floor_gender_of_speech_5_db_below_noise(corpus):
     segments = list(cases.speech_in_noise(corpus, "test", -5, 15))
-    assert mean_recall(tag_all(segments, GENDER), GENDER) >= 72
+    assert mean_recall(tag_all(segments, GENDER), GENDER) >= 82
     assert min(gender_thesis.recalls(segments).values()) >= 65
 
 
 def test_floor_gender_in_concerts(corpus):
-    assert mean_recall(tag_all(cases.concerts(corpus, "test", longest_s=10), GENDER), GENDER) >= 65
+    assert mean_recall(tag_all(cases.concerts(corpus, "test", longest_s=10), GENDER), GENDER) >= 90
 
 
 def test_floor_nasality_of_single_sounds(sounds):

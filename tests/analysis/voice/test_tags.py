@@ -53,6 +53,11 @@ def test_alike_voices_are_one_singers_registers_unless_both_are_sure(timbre, log
     assert gender_of(segments_of(parts, 31), stage, same_voice_cosine=0.35).label == label
 
 
+@pytest.mark.parametrize(("logit", "label"), [(-3, "female"), (-6, "mixed")])
+def test_a_brief_second_voice_counts_only_when_it_is_sure(logit, label):
+    assert gender(singing(0, 6, 6), singing(7, 9, logit)).label == label
+
+
 def test_one_doubtful_phrase_is_not_a_second_singer():
     result = gender(singing(0, 4, -4), singing(5, 7, 2), singing(8, 12, -4))
     assert result.label == "male"

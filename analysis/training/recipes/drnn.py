@@ -13,7 +13,7 @@ from analysis.training.loop import Losses
 from analysis.training.options import TrainingOptions
 from analysis.training.small_networks import save
 
-MINUTES = 3
+MINUTES = 20
 WIDTH, PAPER_WIDTH = 256, 1000
 DISCRIMINATION = 0.05  # the γ of equation 5.5
 

@@ -10,7 +10,7 @@ from analysis.training.loop import Losses
 from analysis.training.options import TrainingOptions
 from analysis.training.small_networks import save
 
-MINUTES = 1.5
+MINUTES = 20
 FILTERS, PAPER_FILTERS = 384, 1024
 WIDTH, PAPER_WIDTH = 256, 512
 

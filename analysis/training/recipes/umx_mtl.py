@@ -15,7 +15,7 @@ from analysis.training.loop import Losses
 from analysis.training.options import TrainingOptions
 from analysis.training.small_networks import save
 
-MINUTES = 3
+MINUTES = 20
 WIDTH, PAPER_WIDTH = 128, 512
 GAMMA = 0.8
 # The squared error depends on the level. This makes it about ten times the onset loss, which is

@@ -26,7 +26,7 @@ def solos(quick):
 def test_each_of_the_thesiss_networks_brings_out_the_voice(quick):
     gains_db = separation_thesis.on_karaoke(quick)["GNSDR"]
     assert gains_db.keys() == separation_thesis.OF_THE_VOICE.keys()
-    assert min(gains_db.values()) > 4
+    assert min(gains_db.values()) > 6.5
 
 
 def test_the_onset_branch_beats_tuned_flux_on_the_mixture(quick, solos):

@@ -120,11 +120,11 @@ class Range:
         if low is None and high is None:
             return set()
         # Each mark slows the index down, so an open end stops at the archive's last value.
-        owner = model._meta.get_field(self.column).model
-        ends = owner._default_manager.aggregate(
-            low=Min(self.column, default=0), high=Max(self.column, default=0)
-        )
-        low, high = ends["low"] if low is None else low, ends["high"] if high is None else high
+        rows = model._meta.get_field(self.column).model._default_manager
+        if low is None:
+            low = rows.aggregate(end=Min(self.column, default=0))["end"]
+        if high is None:
+            high = rows.aggregate(end=Max(self.column, default=0))["end"]
         return set(map(Term, range_marks(self.column, low, high)))
 
     def read(self, typed: str) -> float:

@@ -90,11 +90,12 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
     curves: tuple[np.ndarray, ...] = (top_shares, f0_hz, f0_probability, voicing, onsets, strokes)
     decided, energy = 0.0, 1e-30
     with _cores_shared_among(min(len(spans), thread_count())):
-        for block in in_order(partial(_hear_block, network, mono, channels, frames), spans):
+        blocks = in_order(partial(_hear_block, network, mono, channels, frames), spans)
+        for span, block in zip(spans, blocks, strict=True):
             for writer, stem in zip(writers, block.stems, strict=True):
                 writer.write(stem[: mono.frames - writer.frames])
             for curve, piece in zip(curves, block.curves, strict=True):
-                curve[block.span.start : block.span.stop] = piece.numpy()
+                curve[span.start : span.stop] = piece.numpy()
             decided, energy = decided + block.decided, energy + block.energy
     vocals, percussion = (writer.finish() for writer in writers)
     certainty = max(1.5 * decided / energy - 0.5, 0.0)
@@ -112,7 +113,6 @@ def run_network(audio: Audio, network: ConcertNetwork, block_frames: int = BLOCK
 
 
 class _Block(NamedTuple):
-    span: range
     stems: list[Floats]  # vocals and percussion, each (samples, channels)
     curves: tuple[Tensor, ...]  # each with a row for every frame
     decided: float  # the energy, weighted by each cell's largest mask
@@ -152,7 +152,7 @@ def _hear_block(
     top = power[:, _TOP_BINS] + 1e-30
     top_masks = (masks[:2, kept, _TOP_BINS] * top).sum(2) / top.sum(1)
     decided = float((power * masks[:, kept].amax(0)).sum())
-    return _Block(span, stems, (top_masks.T, *_curves(heads, kept)), decided, float(power.sum()))
+    return _Block(stems, (top_masks.T, *_curves(heads, kept)), decided, float(power.sum()))
 
 
 def _curves(heads: Heads, kept: slice) -> tuple[Tensor, ...]:

@@ -1,5 +1,6 @@
 """One run of `mirdb import`: which files it takes, and what it says of each."""
 
+import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,7 @@ from mirdb.review.errors import Outdated, Refused
 from mirdb.review.sheets import Sheet, apply_sheet, is_sheet, plan_sheet, read_sheet
 
 ADDED, KNOWN, PASSED_OVER, REFUSED = "added", "already there", "passed over", "refused"
+RESTORED = "restored from the bin"
 
 
 @dataclass(frozen=True)
@@ -51,24 +53,25 @@ class Import:
             else:
                 named[path] = True
         files = [path for path in named if path not in sheets]
+        top = _top_folder(paths)
         for number, path in enumerate(files, start=1):
-            verdict, detail = self._take(path, named=named[path])
+            verdict, detail = self._take(path, _folder_of(path, top), named=named[path])
             self.counts[verdict] += 1
             yield Line(f"[{number}/{len(files)}] {verdict}: {detail}", verdict == REFUSED)
         for path, sheet in sheets.items():
             yield from _apply(sheet, path.parent)
 
     def summary(self) -> str:
-        verdicts = (ADDED, KNOWN, PASSED_OVER, REFUSED)
+        verdicts = (ADDED, KNOWN, RESTORED, PASSED_OVER, REFUSED)
         parts = [f"{self.counts[each]} {each}" for each in verdicts if self.counts[each]]
         return f"{', '.join(parts)}." if parts else "There were no recordings to add."
 
-    def _take(self, path: Path, *, named: bool) -> tuple[str, str]:
+    def _take(self, path: Path, kept_in: str, *, named: bool) -> tuple[str, str]:
         shown = _shown(path)
         if not named and is_sheet(path):
             return PASSED_OVER, f"{shown} (a metadata sheet: name it to apply it)"
         try:
-            result = self._ingest(path)
+            result = self._ingest(path, kept_in)
             self._place(result.recording)
         except OSError as error:
             return REFUSED, f"{shown}: {error.strerror or error}."
@@ -77,15 +80,15 @@ class Import:
                 return PASSED_OVER, f"{shown} (not a recording)"
             return REFUSED, f"{shown}: {str(error).removeprefix(f'{readable(path.name)}: ')}"
         recording = result.recording
-        verdict = ADDED if result.created else KNOWN
+        verdict = ADDED if result.created else RESTORED if result.restored else KNOWN
         return verdict, f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording})"
 
-    def _ingest(self, path: Path) -> Ingested:
+    def _ingest(self, path: Path, kept_in: str) -> Ingested:
         options = self.options.to_json()
         # Suite2p's F.npy is read with the files beside it, so they are its original together.
         folder = (path.parent if path.name == "F.npy" else path).resolve()
         if not (path.exists() and is_suite2p_folder(folder)):
-            return ingest(path, reading_options=options)
+            return ingest(path, folder=kept_in, reading_options=options)
         with tempfile.TemporaryDirectory() as scratch:
             packed = Path(scratch, "suite2p.zip")
             pack_suite2p(folder, packed)
@@ -114,6 +117,23 @@ def _apply(sheet: Sheet, folder: Path) -> Iterator[Line]:
         yield Line(f"{sheet.name}: {error}", is_error=True)
     else:
         yield Line(f"{sheet.name}: {len(plan.edits)} values set.")
+
+
+def _top_folder(paths: Sequence[Path]) -> Path:
+    """The innermost folder that holds all that was asked for."""
+    folders = [_as_typed(path if path.is_dir() else path.parent) for path in paths]
+    return Path(os.path.commonpath(folders or [Path.cwd()]))
+
+
+def _folder_of(path: Path, top: Path) -> str:
+    """From the top folder's own name down, as a browser gives it for a dropped folder."""
+    folder = _as_typed(path).parent
+    return folder.relative_to(top.parent).as_posix() if folder.is_relative_to(top) else folder.name
+
+
+def _as_typed(path: Path) -> Path:
+    """Absolute, with links left as they are, since a sheet names files by them."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 def _shown(path: Path) -> str:

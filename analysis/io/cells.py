@@ -95,6 +95,11 @@ def text_encoding(head: bytes) -> str | None:
     return None
 
 
+def is_binary(text: str) -> bool:
+    """Stray NULs are left in tables by databases and crashes. Other files have other codes too."""
+    return "\0" in text and len(re.findall(r"[\x01-\x08\x0e-\x19]", text)) > text.count("\n") / 20
+
+
 def guessed_code_page(path: Path) -> str | None:
     """The old code page that a text table is read in, if it is not Unicode."""
     encoding = "utf-8" if is_workbook(path) else _encoding(path)
@@ -169,7 +174,7 @@ def _text_rows(path: Path) -> Iterator[list[str]]:
     errors = _STRAY_BYTES if encoding == "utf-8" else "strict"
     with path.open(encoding=encoding, errors=errors, newline="") as file:
         sample = list(islice(_lines(file), _SAMPLE_LINES))
-        if any("\0" in line.rstrip("\0") for line in sample):
+        if is_binary("".join(sample)):
             raise InputError("this is not a table. Save it as CSV or as an Excel workbook.")
         declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
         delimiter = declared[1] if declared else _delimiter(sample)

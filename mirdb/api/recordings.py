@@ -98,10 +98,16 @@ class RecordingViewSet(GenericViewSet):
         fields = {name: value for name, value in upload.validated_data.items() if value != ""}
         file, options = fields.pop("file"), self.reading_options(fields)
         ingested = ingest_upload(
-            file, kind=self.kind, metadata=fields, reading_options=options, user=user_of(request)
+            file,
+            folder=fields.pop("folder", ""),
+            kind=self.kind,
+            metadata=fields,
+            reading_options=options,
+            user=user_of(request),
         )
+        shown = self.get_serializer(ingested.recording.specific).data
         return Response(
-            self.get_serializer(ingested.recording.specific).data,
+            {**shown, "restored": True} if ingested.restored else shown,
             status.HTTP_201_CREATED if ingested.created else status.HTTP_200_OK,
         )
 

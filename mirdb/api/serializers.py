@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from analysis.traces import ORIENTATIONS, UNITS
+from mirdb.catalog.access import is_curator
 from mirdb.catalog.models import (
     GenderLabel,
     NasalityLabel,
@@ -21,6 +22,7 @@ NEURON_DETAILS = ("species", "area", "indicator")
 STATE = (
     *("collections", "synthetic", "published", "rejected", "revision", "status", "step", "error"),
     *("duration_s", "file_name", "size_bytes", "sha256", "warnings", "created_at"),
+    "file_path",
 )
 
 
@@ -30,13 +32,24 @@ def _review() -> serializers.ChoiceField:
     )
 
 
+class FolderField(serializers.CharField):
+    def __init__(self) -> None:
+        about = 'Where you keep the file, such as "Tapes/side B". A sheet can match on it.'
+        super().__init__(max_length=1000, required=False, allow_blank=True, help_text=about)
+
+
 class RecordingSerializer(serializers.ModelSerializer):
+    file_path = serializers.SerializerMethodField(help_text="With its folders, for curators.")
     collections: Any = serializers.SlugRelatedField("name", many=True, read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
 
     class Meta:
         model: type[Recording] = Recording
         fields: tuple[str, ...] = ("id", *DETAILS, *STATE)
+
+    def get_file_path(self, recording: Recording) -> str:
+        request = self.context.get("request")
+        return recording.file_path if request and is_curator(request.user) else recording.file_name
 
 
 class TrackSerializer(RecordingSerializer):
@@ -72,6 +85,7 @@ class NeuronRecordingSerializer(RecordingSerializer):
 class UploadSerializer(serializers.ModelSerializer):
     # Ingest refuses an empty file, in its own words.
     file = serializers.FileField(allow_empty_file=True)
+    folder = FolderField()
     title = serializers.CharField(
         max_length=300,
         required=False,
@@ -83,7 +97,7 @@ class UploadSerializer(serializers.ModelSerializer):
 class TrackUploadSerializer(UploadSerializer):
     class Meta:
         model = Track
-        fields = ("file", *DETAILS, *TRACK_DETAILS)
+        fields = ("file", "folder", *DETAILS, *TRACK_DETAILS)
 
 
 class NeuronUploadSerializer(UploadSerializer):
@@ -98,7 +112,16 @@ class NeuronUploadSerializer(UploadSerializer):
 
     class Meta:
         model = NeuronRecording
-        fields = ("file", "frame_rate", "array", "orientation", "unit", *DETAILS, *NEURON_DETAILS)
+        fields = (
+            "file",
+            "folder",
+            "frame_rate",
+            "array",
+            "orientation",
+            "unit",
+            *DETAILS,
+            *NEURON_DETAILS,
+        )
 
 
 class RevisionSerializer(serializers.Serializer):

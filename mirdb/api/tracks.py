@@ -57,4 +57,4 @@ class TrackViewSet(RecordingViewSet):
         asked = LimitSerializer(data=self.request.query_params)
         asked.is_valid(raise_exception=True)
         found = find(self.get_object(), self.request.user, asked.validated_data["limit"])
-        return Response(SimilarSerializer(found, many=True).data)
+        return Response(SimilarSerializer(found, many=True, context={"request": self.request}).data)

@@ -41,12 +41,14 @@ LARGEST_FILE_BYTES = MAX_AUDIO_BYTES
 class Ingested:
     recording: Track | NeuronRecording
     created: bool  # False when the same file was already there
+    restored: bool = False  # it was in the bin, and is back, unpublished
 
 
 def ingest(
     path: Path,
     *,
     name: str | None = None,
+    folder: str = "",
     kind: str | None = None,
     metadata: Mapping[str, Any] | None = None,
     reading_options: Mapping[str, Any] | None = None,
@@ -56,7 +58,8 @@ def ingest(
 
     Without `kind`, the content decides. `metadata` takes the fields of `editing.edit`, and wins
     over the file's own. The same file again is the same recording: it leaves the bin if it was
-    there, and is tried again if it had failed. Raises InputError.
+    there, and is tried again if it had failed. `folder` is where its owner keeps it, by which a
+    sheet tells files of one name apart. Raises InputError.
     """
     name = readable(name or path.name) or "upload"
     try:
@@ -67,6 +70,8 @@ def ingest(
     except OSError as error:
         raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from None
     if known := Recording.objects.filter(sha256=sha256).first():
+        if known.file_name == name and not known.folder:
+            Recording.objects.filter(pk=known.pk).update(folder=_plain_folder(folder))
         return _again(known.specific, name, kind, reading_options, user)
 
     recording, traces = (track, None) if track else _read_neurons(path, name, reading_options or {})
@@ -79,7 +84,7 @@ def ingest(
     for column, value in columns.items():
         setattr(recording, column, value)
     recording.sha256, recording.uploaded_by = sha256, user if user and user.pk else None
-    _fill(recording, file_name=name)
+    _fill(recording, file_name=name, folder=_plain_folder(folder))
     try:
         _commit(recording, path, traces, collections)
     except IntegrityError:
@@ -115,14 +120,22 @@ def _again(
     discarded = recording.deleted_at or recording.status == Status.FAILED
     if discarded and reading_options and isinstance(recording, NeuronRecording):
         neurons.reread(recording, reading_options)
-    if recording.deleted_at:
+    if restored := recording.deleted_at is not None:
         with editing.revising(recording):
+            was_published = recording.published
             editing.edit(recording, published=False)  # like any new upload
             editing.restore(recording)
-            recording_returned.send(type(recording), recording=recording, user=user)
+            recording_returned.send(
+                type(recording), recording=recording, user=user, was_published=was_published
+            )
     if recording.status == Status.FAILED:
         scheduling.retry(recording)
-    return Ingested(recording, created=False)
+    return Ingested(recording, created=False, restored=restored)
+
+
+def _plain_folder(folder: str) -> str:
+    names = map(readable, folder.replace("\\", "/").split("/"))
+    return "/".join(name for name in names if name not in ("", ".", ".."))[-1000:]
 
 
 def _require_file(path: Path, name: str) -> None:

@@ -46,9 +46,11 @@ class Upload(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     name = models.CharField(max_length=300)
+    folder = models.CharField(max_length=1000, blank=True)
     size_bytes = models.PositiveBigIntegerField()
     key = models.CharField(max_length=200, blank=True)  # by which the sender knows the file again
     touched_at = models.DateTimeField(auto_now=True)
     # The outcome stays, for a sender who never got the answer and asks again.
     recording = models.ForeignKey(Recording, models.CASCADE, null=True, related_name="+")
     created = models.BooleanField(default=False)
+    restored = models.BooleanField(default=False)  # from the bin

@@ -51,8 +51,16 @@ def history(
     )
 
 
-def note_return(recording: Recording, user: User | None, **signal: object) -> None:
-    log(f"Added “{recording.title}” again, which restored it from the bin.", user=user)
+def note_return(
+    recording: Recording, user: User | None, was_published: bool = False, **signal: object
+) -> None:
+    change = log(f"Added “{recording.title}” again, which restored it from the bin.", user=user)
+    for field in ("deleted", "published") if was_published else ("deleted",):
+        # The sender raises the revision once this returns.
+        about = {"recording": recording, "title": recording.title}
+        change.edits.create(
+            **about, revision=recording.revision + 1, field=field, old=True, new=False
+        )
 
 
 def binned() -> QuerySet[Recording]:

@@ -31,7 +31,9 @@ class NoRoom(Exception):
     """The server's disk is full. What had arrived is kept."""
 
 
-def begin(user: User, name: str, size_bytes: int, key: str = "") -> tuple[Upload, bool]:
+def begin(
+    user: User, name: str, size_bytes: int, key: str = "", folder: str = ""
+) -> tuple[Upload, bool]:
     """A new upload and True, or the user's unfinished one of the same file and False."""
     for abandoned in Upload.objects.filter(touched_at__lt=timezone.now() - KEPT_FOR):
         discard(abandoned)
@@ -45,7 +47,7 @@ def begin(user: User, name: str, size_bytes: int, key: str = "") -> tuple[Upload
     # For a moment the archive's own copy stands beside the upload.
     if 2 * size_bytes > shutil.disk_usage(settings.DATA_DIR).free:
         raise NoRoom(_no_room(name))
-    return Upload.objects.create(**file), True
+    return Upload.objects.create(**file, folder=folder), True
 
 
 def received_bytes(upload: Upload) -> int:
@@ -104,13 +106,20 @@ def _ingest(upload: Upload, path: Path, reading_options: Mapping[str, Any]) -> N
                 f"{upload.name}: it is a sheet about recordings. "
                 "Apply it on the Spreadsheet page once they have arrived."
             )
-        added = ingest(path, name=upload.name, reading_options=reading_options, user=upload.user)
+        added = ingest(
+            path,
+            name=upload.name,
+            folder=upload.folder,
+            reading_options=reading_options,
+            user=upload.user,
+        )
     except InputError as error:
         # With an array named, the fault may be the choice's and not the file's.
         if not isinstance(error, ChoiceNeeded) and not reading_options.get("array"):
             discard(upload)
         raise
     upload.recording, upload.created = added.recording, added.created
+    upload.restored = added.restored
     upload.save()
 
 

@@ -15,6 +15,7 @@ from mirdb.api.curation.shared import OUTDATED, CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.permissions import user_of
+from mirdb.api.serializers import FolderField
 from mirdb.catalog.models import Recording
 from mirdb.review import uploads
 from mirdb.review.models import Upload
@@ -27,6 +28,7 @@ OFFSET = OpenApiParameter(
 
 class BeginSerializer(serializers.Serializer):
     name = serializers.CharField(max_length=300)
+    folder = FolderField()
     size_bytes = serializers.IntegerField(min_value=0)
     key = serializers.CharField(
         max_length=200,
@@ -68,7 +70,16 @@ class ResumableUploadSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Upload
-        fields = ("id", "name", "size_bytes", "received_bytes", "recording", "created", "needs")
+        fields = (
+            "id",
+            "name",
+            "size_bytes",
+            "received_bytes",
+            "recording",
+            "created",
+            "restored",
+            "needs",
+        )
 
     def get_received_bytes(self, upload: Upload) -> int:
         return uploads.received_bytes(upload)

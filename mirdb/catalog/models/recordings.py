@@ -94,6 +94,8 @@ class Recording(Work):
     original = models.FileField(max_length=200, editable=False)
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
     file_name = models.CharField(max_length=300, editable=False)
+    # Where the file lay when it was added, such as "Tapes/side B". Only curators are shown it.
+    folder = models.CharField(max_length=1000, blank=True, editable=False)
     size_bytes = models.PositiveBigIntegerField(editable=False)
     duration_s = models.FloatField(default=0, db_index=True, editable=False)
     warnings = models.JSONField(default=list, blank=True, editable=False)
@@ -119,6 +121,10 @@ class Recording(Work):
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def file_path(self) -> str:
+        return f"{self.folder}/{self.file_name}" if self.folder else self.file_name
 
     @property
     def specific(self) -> "Track | NeuronRecording":

@@ -46,12 +46,15 @@ VALUES = {
 }
 # With a checksum, these mark a list that the archive itself exported.
 EXPORT_MARKS = {"revision": ("revision",)}
-HEADINGS = KEYS | VALUES | EXPORT_MARKS
+_FOLDER = {"folder": ("folder", "foldername", "directory", "dir", "subfolder")}
+HEADINGS = KEYS | VALUES | EXPORT_MARKS | _FOLDER
 
 _NOTHING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "\\n"}
 _SPREADSHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|#NAME\?|#{3,}")
 # Excel's plain CSV writes ? for each letter that its code page lacks: T??i, or ???? for Tamil.
 _LOST_LETTERS = re.compile(r"\ufffd|(?<!\S)\?{2,}(?!\S)|(?<![\w/=&.?])[^\W\d_]*\?+[^\W\d_]")
+# A crash leaves zeros where a part of the file was, so what stands around them may be two rows.
+_LOST_BLOCK = re.compile(r"(?<=[^\x00])\x00{8,}(?=[^\x00])")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _GUARDED_FORMULA = re.compile(r"(^|(?<=[;\t\r\n]))'(?=[\s\"']*[=+\-@＝＋－＠])")
 _WORDS = {
@@ -81,6 +84,7 @@ def places(headings: list[str]) -> dict[str, int]:
 
 def text_of(cell: str) -> str:
     """The cell's text, or "" where it only says that there is none."""
+    cell = _LOST_BLOCK.sub("\ufffd", cell)
     text = _INVISIBLE.sub("", unicodedata.normalize("NFC", _unscrambled(cell))).strip()
     return "" if text.casefold() in _NOTHING else _GUARDED_FORMULA.sub("", text)
 

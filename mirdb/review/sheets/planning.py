@@ -122,7 +122,8 @@ def _notes(sheet: Sheet, keys: list[str]) -> list[str]:
         if column in columns.VALUES and columns.folded(heading) != columns.folded(column)
     ]:
         notes.append(f"Read {', '.join(renamed)}.")
-    unused = [each for key, each in sheet.headings.items() if key not in (*columns.VALUES, *keys)]
+    used = (*columns.VALUES, *keys, *(["folder"] if "file" in keys else []))
+    unused = [each for key, each in sheet.headings.items() if key not in used]
     if (ignored := [*unused, *sheet.ignored]) and not sheet.is_export:
         notes.append(f"Columns left out: {', '.join(ignored)}.")
     if sheet.code_page_guessed:

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.io.cells import is_workbook, read_rows, sheet_names, text_encoding
+from analysis.io.cells import is_binary, is_workbook, read_rows, sheet_names, text_encoding
 from mirdb.catalog.readers import read_apart
 from mirdb.review.sheets import columns
 
@@ -45,8 +45,9 @@ def file_names(row: Row) -> list[str]:
     names = columns.listed(row.cells.get("file", "").replace("\\", "/"))
     # A semicolon may also be part of one name, as in "Todi; live.mp3".
     if len(names) > 1 and not all(Path(name).suffix for name in names):
-        return [row.cells["file"].replace("\\", "/")]
-    return names
+        names = [row.cells["file"].replace("\\", "/")]
+    folder = row.cells.get("folder", "").replace("\\", "/").rstrip("/")
+    return [name if "/" in name or not folder else f"{folder}/{name}" for name in names]
 
 
 def existing_file(folder: Path, name: str) -> Path | None:
@@ -111,7 +112,7 @@ def _may_be_table(path: Path) -> bool:
     """A quick look, since every file of an import is asked."""
     with path.open("rb") as file:
         head = file.read(4096)
-    is_text = b"\0" not in head or text_encoding(head)
+    is_text = not is_binary(head.decode("latin-1")) or text_encoding(head)
     return path.stat().st_size <= LARGEST_BYTES and bool(is_text or is_workbook(path))
 
 

@@ -41,8 +41,11 @@ def test_a_folder_gives_its_recordings_and_passes_over_the_rest(folder, capsys):
     assert capsys.readouterr().out.count("[6/6]") == 1
     assert (Track.objects.count(), NeuronRecording.objects.count()) == (3, 1)
     assert Recording.objects.filter(published=True, collections__name="Season").count() == 4
+    songs = Track.objects.filter(title="song")
+    assert {each.folder for each in songs} == {"concerts/day 1", "concerts/day 2"}
+    songs.filter(folder="concerts/day 1").update(deleted_at="2020-01-01T00:00Z")
     assert run(folder) == 0
-    assert "4 already there, 2 passed over." in capsys.readouterr().out
+    assert "3 already there, 1 restored from the bin, 2 passed over." in capsys.readouterr().out
 
 
 def test_a_bad_file_is_named_and_the_others_are_imported(folder, capsys):

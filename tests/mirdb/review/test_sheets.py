@@ -72,6 +72,8 @@ SAVED = {
     "joined end to end": CLEAN.replace("b.wav", CLEAN.split()[0] + "\nb.wav").encode(),
     "decomposed accents": CLEAN.replace("é", "e\u0301").encode(),
     "UTF-8 with one stray byte": CLEAN.encode().replace(b"hz\n", b"hz,caf\xe9\n"),
+    "a stray NUL": CLEAN.replace("Todi", "To\0di").encode(),
+    "padded with NULs": CLEAN.encode() + bytes(500),
     "units": CLEAN.replace("205", "205 Hz").encode(),
     "Windows paths": CLEAN.replace("a.wav", r"D:\Tapes\A.WAV").encode(),
     "no extensions": CLEAN.replace(".wav", "").encode(),
@@ -161,7 +163,9 @@ def test_each_problem_names_its_row_and_spares_the_rest(planned, pair):
         assert cause in problem
 
 
-@pytest.mark.parametrize("lost", ["T??i", "????", "Raga ?di", "Kaly?ni", "B\ufffdla"])
+@pytest.mark.parametrize(
+    "lost", ["T??i", "????", "Raga ?di", "Kaly?ni", "B\ufffdla", "To" + "\0" * 9 + "ni"]
+)
 def test_letters_that_excel_lost_do_not_replace_good_ones(planned, pair, lost):
     kept = "Who sings?? See example.org/watch?v=1"
     plan = planned(f"file,raga,notes\na.wav,{lost},{kept}\n")
@@ -196,6 +200,41 @@ def test_files_of_one_name_are_told_apart_by_their_folders(planned, tmp_path):
         ids[0]: "Earlier",
         ids[1]: "Later",
     }
+
+
+TWO_TAPES = "file,album\nTapes/side B/Track 01.m4a,Tape\nCD2\\Track 01.m4a,Disc\n"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "albums", "problems"),
+    [
+        (TWO_TAPES, {"Tapes/side B": "Tape", "CD2": "Disc"}, 0),
+        (TWO_TAPES, {"All/Tapes/side B": "Tape", "All/CD2": "Disc"}, 0),
+        (TWO_TAPES, {"side B": "Tape", "": "Disc"}, 0),
+        (TWO_TAPES, {"CD2": "Disc"}, 1),
+        (TWO_TAPES, {"Reels/side B": None}, 2),
+        (TWO_TAPES, {"": None}, 2),
+        ("file,album\nTrack 01,Top\nCD2/Track 01,Disc\n", {"All": "Top", "All/CD2": "Disc"}, 0),
+        ("Folder,File,Album\ncd2,Track 01.m4a,Disc\n", {"CD1": None, "CD2": "Disc"}, 0),
+    ],
+)
+def test_a_row_goes_only_to_the_file_in_its_folder(planned, sheet, albums, problems):
+    for folder in albums:
+        track_row(file_name="Track 01.m4a", folder=folder)
+    plan = planned(sheet)
+    given = {each.recording.folder: each.new for each in plan.edits}
+    assert given == {folder: album for folder, album in albums.items() if album}
+    assert len(plan.problems) == problems
+
+
+def test_a_file_of_the_same_name_and_size_does_not_get_the_row(planned, tmp_path):
+    for folder in ("1972", "1973"):
+        (path := tmp_path / folder / "01.wav").parent.mkdir()
+        path.write_bytes(wav_bytes(1))
+    ingest(path, folder="1973")
+    plan = planned("path,album\n1972/01.wav,Earlier\n1973/01.wav,Later\n", tmp_path)
+    assert [each.new for each in plan.edits] == ["Later"]
+    assert "1973/01.wav" in plan.problems[0]
 
 
 def test_an_exported_list_comes_back_with_only_what_was_changed(planned, curator):

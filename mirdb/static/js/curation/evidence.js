@@ -57,7 +57,7 @@ export function showTrack(evidence) {
   byId("title").textContent = track.title;
   byId("title").href = trackPage.replace("/0/", `/${track.id}/`);
   const details = [track.artist, track.raga, track.effective_tala, clock(track.duration_s)];
-  byId("details").textContent = [...details, track.file_name].filter(Boolean).join(" · ");
+  byId("details").textContent = [...details, track.file_path].filter(Boolean).join(" · ");
   byId("state").textContent = stateOf(track);
   byId("state").className = `badge ${stateClass[stateOf(track)]}`;
   byId("trouble").textContent = [track.error, ...track.warnings].join(" ").trim();

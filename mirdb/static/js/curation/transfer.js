@@ -53,7 +53,8 @@ export async function persistently(attempt, { signal, onPause }) {
 /** Resolves to the upload's address once the server has every byte. */
 export function transfer(uploadsUrl, { file, path }, listeners) {
   const key = `${file.lastModified} ${path}`.slice(0, 200);
-  const described = { name: file.name.slice(-300), size_bytes: file.size, key };
+  const folder = path.endsWith(`/${file.name}`) ? path.slice(0, -file.name.length).slice(-1000) : "";
+  const described = { name: file.name.slice(-300), folder, size_bytes: file.size, key };
   return persistently(async () => {
     let upload = await request("POST", uploadsUrl, described);
     const url = `${uploadsUrl}${upload.id}/`;

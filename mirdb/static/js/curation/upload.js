@@ -10,6 +10,7 @@ const AT_ONCE = 2;
 const TALLIED = {
   added: "added",
   known: "already there",
+  restored: "restored from the bin, unpublished",
   asking: "with a question",
   refused: "refused",
   busy: "to go",
@@ -100,7 +101,7 @@ class Line {
     this.note.textContent = "reading";
     this.show("busy", this.bar, this.note);
     const body = { collection: this.collection, ...this.options };
-    const { needs, recording, created } = await persistently(
+    const { needs, recording, created, restored } = await persistently(
       () => request("POST", `${this.url}finish/`, body),
       this.listeners,
     );
@@ -111,9 +112,10 @@ class Line {
     if (needs) return this.ask(needs);
     const isTrack = recording.kind === "track";
     const href = (isTrack ? trackPage : readingPage).replace("/0/", `/${recording.id}/`);
+    const state = created ? "added" : restored ? "restored" : "known";
     this.show(
-      created ? "added" : "known",
-      element("span", { class: `badge ${created ? "good" : ""}` }, TALLIED[created ? "added" : "known"]),
+      state,
+      element("span", { class: `badge ${state === "known" ? "" : "good"}` }, TALLIED[state]),
       element("a", { href }, isTrack ? recording.title : "Check how it was read"),
     );
     refresh();

@@ -16,6 +16,18 @@ def corpus():
         missing(str(error))
 
 
+@pytest.fixture(scope="session")
+def optional_corpus():
+    """The corpus or None, for a test that then makes its own input. CI runs it both ways."""
+    from analysis.errors import InputError
+    from analysis.training.corpus import Corpus
+
+    try:
+        return Corpus.find()
+    except InputError:
+        return None
+
+
 @pytest.fixture
 def visitor(db):
     from tests.factories import client_of
@@ -37,9 +49,9 @@ def curator(db):
     return client_of(make_user("curator", curator=True))
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """`mirdb serve` with its worker, on an archive of its own."""
+    """`mirdb serve` with its worker, on an archive that no other file's tests have touched."""
     from tests.site import new_site
 
     with new_site(tmp_path_factory.mktemp("site")) as running:
@@ -66,5 +78,5 @@ def page(browser):
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker("browser")
+        for name in {"browser", "optional_corpus"} & set(item.fixturenames):
+            item.add_marker(name)

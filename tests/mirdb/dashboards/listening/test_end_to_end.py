@@ -6,8 +6,6 @@ import shutil
 import numpy as np
 from playwright.sync_api import expect
 
-from analysis.errors import InputError
-from analysis.training.corpus import Corpus
 from mirdb.demo.concert import write_concert
 from mirdb.demo.neurons import write_neurons
 from tests.mirdb.dashboards.listening.track_page import button, drawn, until
@@ -17,12 +15,10 @@ EXCERPT = "palisomma_243"
 TRACE_S = 60
 
 
-def write_recordings(folder):
+def write_recordings(folder, corpus):
     """A concert, a trace and the singer's voice; the demo's signals where there is no corpus."""
     trace = folder / "one neuron.csv"
-    try:
-        corpus = Corpus.find()
-    except InputError:
+    if corpus is None:
         return write_concert(folder / "an evening.flac"), write_neurons(trace, rois=1), None
     (excerpt,) = corpus.rows("concert", id=EXCERPT)
     concert = shutil.copy(corpus.root / "concert" / excerpt["paths"], folder / "an evening.opus")
@@ -48,8 +44,10 @@ def plotted_points(plot):
     )
 
 
-def test_an_upload_is_analysed_published_and_found_by_its_tags(site, page, tmp_path):
-    concert, trace, voice = write_recordings(tmp_path)
+def test_an_upload_is_analysed_published_and_found_by_its_tags(
+    site, page, tmp_path, optional_corpus
+):
+    concert, trace, voice = write_recordings(tmp_path, optional_corpus)
     site.sign_in(page)
     page.get_by_role("link", name="Upload", exact=True).click()
     with page.expect_file_chooser() as chooser:

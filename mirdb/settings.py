@@ -1,6 +1,7 @@
 """Django's settings. docs/operations.md lists the environment variables that change them."""
 
 import os
+import re
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ def _package_folder(name: str) -> Path:
 
 PACKAGE_DIR = Path(__file__).parent
 DATA_DIR = Path(os.environ.get("MIRDB_DATA") or "data").expanduser().resolve()
-DATA_DIR.mkdir(parents=True, exist_ok=True)
+DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
 MIRDB_PRIVATE = _flag("MIRDB_PRIVATE")
 MIRDB_METRICS_TOKEN = os.environ.get("MIRDB_METRICS_TOKEN", "")
@@ -38,11 +39,19 @@ REDIS_URL = os.environ.get("REDIS_URL", "")
 
 DEBUG = _flag("MIRDB_DEBUG")
 SECRET_KEY = os.environ.get("MIRDB_SECRET_KEY") or stored_secret(DATA_DIR / "secret-key")
+_hosts = os.environ.get("MIRDB_HOSTS", "").replace(",", " ").split()
 ALLOWED_HOSTS = [
     "localhost",
     "127.0.0.1",
     "[::1]",
-    *os.environ.get("MIRDB_HOSTS", "").replace(",", " ").split(),
+    *(re.sub(r":\d+$", "", host) for host in _hosts),
+]
+# A proxy may put its upstream's address in Host, while the browser's Origin names the site.
+CSRF_TRUSTED_ORIGINS = [
+    f"{scheme}://{host}"
+    for host in _hosts
+    if not host.startswith((".", "*"))
+    for scheme in (("https",) if _flag("MIRDB_HTTPS") else ("http", "https"))
 ]
 if _flag("MIRDB_HTTPS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")

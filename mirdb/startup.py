@@ -1,8 +1,10 @@
 """Opening the archive, for the commands that need it."""
 
 import os
+import stat
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import django
 from django.apps import apps
@@ -44,9 +46,27 @@ def archive_alone() -> Iterator[None]:
     with ExitStack() as held:
         with _naming_the_setting():
             set_up_django()
+            _keep_private()
             file = settings.DATA_DIR / "migration.lock"
             held.enter_context(locks.exclusively(MIGRATION_LOCK, file))
         yield
+
+
+def _keep_private() -> None:
+    """The database holds tokens, and the files unpublished recordings. Both are the owner's."""
+    modes = {Path(settings.MEDIA_ROOT): 0o700, settings.DATA_DIR / "uploads": 0o700}
+    for folder in modes:
+        with suppress(OSError):
+            folder.mkdir(exist_ok=True)
+    if connection.vendor == "sqlite":
+        name = connection.settings_dict["NAME"]
+        with suppress(OSError):  # SQLite gives its log the mode that it finds here
+            Path(name).touch(0o600, exist_ok=False)
+        modes |= {Path(f"{name}{ending}"): 0o600 for ending in ("", "-wal", "-shm")}
+    for path, mode in modes.items():
+        with suppress(OSError):
+            if path.stat().st_mode & stat.S_IRWXO:
+                path.chmod(mode)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from mirdb.startup import open_archive
 
 FIRST_CURATOR = "curator"
 PORT_WAIT_S = 5
+# For whoever runs `mirdb.wsgi` under Gunicorn instead.
 GUNICORN = [
     "--worker-class=gthread",
     "--threads=48",  # a listener holds one for each stem that plays
@@ -48,7 +49,7 @@ def run(arguments: Namespace) -> int:
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     with listener, Supervisor() as supervisor:
         supervisor.reach_broker()
-        web = python("-m", "gunicorn", f"--bind=fd://{listener.fileno()}", *GUNICORN)
+        web = python("-m", "mirdb.server", str(listener.fileno()))
         supervisor.add(Child("web server", web, keep_open=[listener.fileno()]))
         if not arguments.web_only:
             # A worker for each queue, so that a song does not wait for a concert.

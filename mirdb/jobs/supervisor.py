@@ -9,6 +9,7 @@ import sys
 import time
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
@@ -17,7 +18,7 @@ from redis import RedisError
 
 from analysis.errors import InputError
 from mirdb.catalog.outages import drop_broken_connection
-from mirdb.jobs import broker, recovery
+from mirdb.jobs import broker, recovery, scratch
 from mirdb.jobs.claims import HEARTBEAT_S
 from mirdb.jobs.lifetime import end_with_parent
 
@@ -46,6 +47,7 @@ class Child:
         self.keep_open = keep_open
         self.process: subprocess.Popen[bytes] | None = None
         self.started = -float("inf")
+        self._scratch: scratch.ScratchFolder | None = None
 
     def tend(self) -> None:
         if self.process and self.process.poll() is not None:
@@ -57,9 +59,14 @@ class Child:
             self.start()
 
     def start(self, *words: str) -> None:
+        environment = os.environ | ONE_THREAD | {"MIRDB_DATA": str(settings.DATA_DIR)}
+        self._remove_scratch()
+        with suppress(OSError):  # on a full disk it must still start
+            self._scratch = scratch.ScratchFolder()
+            environment["TMPDIR"] = str(self._scratch.path)
         self.process = subprocess.Popen(
             [*self.command, *words],
-            env=os.environ | ONE_THREAD | {"MIRDB_DATA": str(settings.DATA_DIR)},
+            env=environment,
             stdin=subprocess.DEVNULL,
             pass_fds=self.keep_open,
             start_new_session=True,  # Ctrl-C reaches only the supervisor, which stops them in order
@@ -77,6 +84,12 @@ class Child:
             except subprocess.TimeoutExpired:
                 os.killpg(self.process.pid, signal.SIGKILL)
                 self.process.wait()
+        self._remove_scratch()
+
+    def _remove_scratch(self) -> None:
+        if self._scratch:
+            self._scratch.remove()
+            self._scratch = None
 
 
 class WorkerChild(Child):
@@ -117,6 +130,8 @@ class Supervisor:
         self.stopping = False
 
     def __enter__(self) -> "Supervisor":
+        with suppress(OSError):
+            scratch.remove_abandoned()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._ask_to_stop)
         if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup

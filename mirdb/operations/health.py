@@ -2,6 +2,8 @@
 
 import logging
 import os
+import shutil
+import tempfile
 import time
 from collections.abc import Callable
 from functools import lru_cache
@@ -18,6 +20,8 @@ logger = logging.getLogger(__name__)
 
 OK, DEGRADED, DOWN = "ok", "degraded", "down"
 REMEMBERED_S = 2
+_FULL = "full"
+_LEAST_FREE_BYTES = 16 << 20  # two pieces of an upload
 
 
 def health() -> dict[str, str]:
@@ -33,10 +37,12 @@ def _health_at(moment: int) -> dict[str, str]:
         "broker": _state("broker", broker.answers),
         "workers": _state("workers", lambda: bool(queue.worker_count())),
     }
-    # Without a broker or workers the site still serves, and what is uploaded waits.
+    if parts["storage"] == OK and _is_full():
+        parts["storage"] = _FULL
+    # Without room, a broker or workers the site still serves, and what is uploaded waits.
     if DOWN in (parts["database"], parts["storage"]):
         return {"status": DOWN, **parts}
-    return {"status": DEGRADED if DOWN in parts.values() else OK, **parts}
+    return {"status": OK if set(parts.values()) == {OK} else DEGRADED, **parts}
 
 
 def _state(part: str, works: Callable[[], bool]) -> str:
@@ -45,6 +51,15 @@ def _state(part: str, works: Callable[[], bool]) -> str:
     except (DatabaseError, OSError) as error:
         logger.warning("The health check of the %s failed: %s", part, error)
         return DOWN
+
+
+def _is_full() -> bool:
+    try:
+        folders = [settings.DATA_DIR, Path(settings.MEDIA_ROOT), Path(tempfile.gettempdir())]
+    except FileNotFoundError:  # Python found no temporary folder that it could write to
+        return True
+    free_bytes = (shutil.disk_usage(each).free for each in folders if each.exists())
+    return min(free_bytes) < _LEAST_FREE_BYTES
 
 
 def _storage_answers() -> bool:

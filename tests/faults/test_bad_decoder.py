@@ -8,10 +8,10 @@ from tests.faults.saboteur import CRASH, HANG
 
 @pytest.mark.parametrize(("bug", "cause"), [(CRASH, "crashed"), (HANG, "hung")])
 def test_at_its_upload_it_is_refused_and_the_web_server_lives(laptop, bug, cause):
-    web, song = laptop.processes("gunicorn"), Song(bug % b"reader")
+    web, song = laptop.processes("mirdb.server"), Song(bug % b"reader")
     status, answer = laptop.offer(song.content)
     assert (status, f"a.bin: the decoder {cause} on it" in answer["detail"]) == (400, True)
-    assert (laptop.stored(song), laptop.processes("gunicorn")) == ([], web)
+    assert (laptop.stored(song), laptop.processes("mirdb.server")) == ([], web)
 
 
 def test_in_a_worker_it_fails_after_three_tries_and_the_next_is_analysed(laptop):

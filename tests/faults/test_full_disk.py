@@ -1,9 +1,11 @@
 """One disk that holds the database, the files and the scratch files, and really fills."""
 
+import json
 from contextlib import ExitStack
 
 import pytest
 
+from tests.deployment.stored import fetch
 from tests.factories import wav_bytes
 from tests.faults.rig import Song
 from tests.site import eventually
@@ -20,6 +22,16 @@ def test_an_upload_is_refused_and_leaves_nothing(laptop, copies):
         assert laptop.ask("GET", "tracks/")[0] == 200
     assert (status, "disk is full" in answer["detail"]) == (507, True)
     assert laptop.stored(song) == []
+
+
+def test_health_says_that_the_disk_is_full(laptop):
+    def health():
+        return json.loads(fetch(laptop, "/health")[1])
+
+    with laptop.disk.full():
+        eventually(lambda: health()["storage"] == "full", "a full disk to show")
+        assert health()["status"] == "degraded"
+    eventually(lambda: health()["storage"] == "ok", "the room to show")
 
 
 def test_an_upload_in_pieces_goes_on_once_there_is_room(laptop):

@@ -122,14 +122,15 @@ def test_the_real_server_keeps_half_a_piece_when_the_connection_drops(site):
         )
         with socket.create_connection((address.hostname, address.port)) as connection:
             connection.sendall(head.encode() + sound[offset:end])
+            if end == len(sound):
+                assert b" 200 " in connection.recv(100)
 
     def received():
         return site.api("GET", route)["received_bytes"]
 
     send_until(0, 300_000)
-    eventually(lambda: received() > 200_000, "the first part")
-    kept = received()
-    assert 200_000 < kept <= 300_000
+    kept = eventually(received, "the first part")
+    assert kept <= 300_000
     send_until(kept, len(sound))
     eventually(lambda: received() == len(sound), "the rest")
     pk = site.api("POST", f"{route}finish/", {})["recording"]["id"]

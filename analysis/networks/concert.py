@@ -38,6 +38,7 @@ class ConcertSettings:
     pitch_width: int = 16
     stroke_width: int = 128
     comb_feedback: bool = True  # redraw the masks once the singer's harmonics are known
+    lead: bool = False  # a second pitch head, for the melody instrument
 
 
 class Heads(NamedTuple):
@@ -46,6 +47,14 @@ class Heads(NamedTuple):
     voicing: Tensor  # (batch, frames) logits
     onsets: Tensor  # (batch, frames * ONSET_STEPS) logits
     strokes: Tensor  # (batch, frames, STROKE_CLASSES) logits
+
+
+class Rest(NamedTuple):
+    """What the lead instrument's pitch head reads."""
+
+    other: Tensor  # (batch, frames, bins): the compressed mixture, less voice and drums
+    mixture: Tensor
+    context: Tensor
 
 
 def _activate(channels: int) -> list[nn.Module]:
@@ -235,6 +244,8 @@ class ConcertNetwork(nn.Module):
         self.mask = nn.Sequential(*_activate(width), nn.Conv2d(width, 2 * _FOLD, 1))
         self.pitch = PitchHead(settings)
         self.strokes = StrokeHead(settings)
+        if settings.lead:
+            self.lead = PitchHead(settings)
         if settings.comb_feedback:
             self.register_buffer("combs", harmonic_combs(), persistent=False)
             self.comb_enter = nn.Linear(2 * _FOLD, width)
@@ -244,10 +255,14 @@ class ConcertNetwork(nn.Module):
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def forward(self, features: Features) -> Heads:
+        return self.listen(features)[0]
+
+    def listen(self, features: Features) -> tuple[Heads, Rest]:
+        """`lead(*rest)` then gives an instrument's pitch and voicing, where those are wanted."""
         maps, context = self.body(features.cells)
         mixture = features.cells[..., 0].contiguous()
         logits = self.mask(maps)
-        shares = (_log_masks(logits)[:, :2] * _COMPRESSION).exp() * mixture[:, None]
+        shares = (_log_masks(logits) * _COMPRESSION).exp() * mixture[:, None]
         pitch, voicing = self.pitch(shares[:, 0], mixture, context)
         onsets, strokes = self.strokes(shares[:, 1], mixture, features.attacks, context)
         if self.settings.comb_feedback:
@@ -255,7 +270,8 @@ class ConcertNetwork(nn.Module):
             comb = (belief @ self.combs).unflatten(2, (-1, _FOLD))
             marked = torch.cat([comb, comb * mixture.unflatten(2, (-1, _FOLD))], dim=3)
             logits = logits + self.redraw(maps + _as_channels(self.comb_enter(marked)))
-        return Heads(_log_masks(logits).exp(), pitch, voicing, onsets, strokes)
+        heads = Heads(_log_masks(logits).exp(), pitch, voicing, onsets, strokes)
+        return heads, Rest(shares[:, 2], mixture, context)
 
 
 def _log_masks(logits: Tensor) -> Tensor:

@@ -17,3 +17,4 @@ class TrainingOptions:
     paper_size: bool = False  # a separator as wide as in its paper
     pair: str = VOICE_ACCOMPANIMENT  # the two sources of the recurrent separators
     untied: bool = False  # separate analysis and synthesis filters for s2s
+    steps: int | None = None  # the length of the run, in place of minutes; with a seed it repeats

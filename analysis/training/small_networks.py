@@ -1,27 +1,25 @@
-"""A training loop for networks that are done within minutes, so need no checkpoints."""
+"""Saving a network in half precision."""
 
-import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import torch
 from torch import Tensor, nn
 
 from analysis.networks.weights import write_weights
+from analysis.training import loop
 
 
 def fit(network: nn.Module, batch_loss: Callable[[], Tensor], *, minutes: float) -> None:
-    """Lower the loss for that many CPU minutes, with a learning rate that falls to zero."""
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05)
-    network.train()
-    began = time.process_time()
-    while (progress := (time.process_time() - began) / (60 * minutes)) < 1:
-        optimiser.param_groups[0]["lr"] = 0.005 * min(20 * progress + 0.05, 1 - progress)
-        optimiser.zero_grad()
-        batch_loss().backward()
-        optimiser.step()
-    network.eval()
+    """The training loop with one loss, and no validation or checkpoint."""
+    loop.fit(
+        network,
+        lambda step: {"loss": batch_loss()},
+        dict,
+        checkpoint=None,
+        minutes=minutes,
+        learning_rate=0.005,
+    )
 
 
 def save(network: nn.Module, path: Path, settings: Mapping[str, Any]) -> None:

@@ -5,6 +5,7 @@ import importlib
 import pkgutil
 from pathlib import Path
 
+from analysis.allocator import reuse_freed_memory
 from analysis.errors import InputError
 from analysis.separation.pairs import PAIRS, VOICE_ACCOMPANIMENT, weights_name
 from analysis.training import recipes
@@ -32,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--minutes", type=float, help="the whole run's length, resumptions included"
     )
+    parser.add_argument(
+        "--steps", type=int, help="its length in steps, with which a seed reproduces a model"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--data", type=Path, help="a folder of your own stems, to fine-tune concert"
@@ -49,6 +53,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.minutes is not None and not 0 < arguments.minutes < float("inf"):
         raise InputError(f"--minutes is {arguments.minutes:g}. Give a number above 0.")
+    steps = getattr(arguments, "steps", None)
+    if steps is not None and steps < 1:
+        raise InputError(f"--steps is {steps}. Give a number above 0.")
+    if steps and arguments.minutes:
+        raise InputError("--steps and --minutes both set the run's length. Give one of them.")
     if (arguments.data or arguments.start) and arguments.model != "concert":
         raise InputError("--data and --start are for the model concert only. Leave them out.")
     if arguments.start and not arguments.start.is_file():
@@ -70,7 +79,9 @@ def run(arguments: argparse.Namespace) -> int:
         paper_size=arguments.paper_size,
         pair=pair,
         untied=arguments.untied,
+        steps=steps,
     )
+    reuse_freed_memory()
     try:
         recipe.train(options)
     except KeyboardInterrupt:

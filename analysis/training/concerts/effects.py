@@ -9,10 +9,11 @@ import numpy as np
 import soxr
 import torch
 from numpy.random import Generator
-from scipy import fft
+from scipy import fft, ndimage
 
-from analysis.arrays import Floats
+from analysis.arrays import Booleans, Floats
 from analysis.audio import ANALYSIS_RATE_HZ as RATE_HZ
+from analysis.training.concerts.pitch_labels import LABEL_HOP
 
 T = TypeVar("T")
 
@@ -33,6 +34,16 @@ def wander(rng: Generator, length: int, knots: float) -> Floats:
     """A random line of unit spread that turns about `knots` times."""
     points = rng.standard_normal(int(knots) + 2)
     return np.interp(np.linspace(0, len(points) - 1, length), np.arange(len(points)), points)
+
+
+def phrasing(rng: Generator, sounding: Booleans) -> Floats:
+    """A gain for every sample, which swells, and fades in the 10 ms frames that are rests."""
+    frames = np.arange(len(sounding))
+    swell = np.exp(
+        rng.uniform(0, 0.45) * wander(rng, len(frames), len(frames) / rng.uniform(15, 70))
+    )
+    gains = swell * ndimage.gaussian_filter1d(sounding.astype(float), rng.uniform(0.7, 1.6))
+    return np.interp(np.arange(len(frames) * LABEL_HOP) / LABEL_HOP, frames, gains).astype("f")
 
 
 def at_level(samples: Floats, level_db: float) -> Floats:
@@ -108,6 +119,55 @@ def band_limits(rng: Generator, bins: int) -> Floats:
     hz = np.linspace(1, RATE_HZ / 2, bins, dtype=np.float32)
     low_hz, high_hz = log_uniform(rng, 40, 320), rng.uniform(3200, 8000)
     return 1 / np.sqrt((1 + (low_hz / hz) ** 4) * (1 + (hz / high_hz) ** 40))
+
+
+def tilt(bins: int, db_per_octave: float) -> Floats:
+    """Gains that turn about 1 kHz, and are level below 100 Hz."""
+    hz = np.linspace(0, RATE_HZ / 2, bins, dtype=np.float32).clip(min=100)
+    return (hz / 1000) ** np.float32(db_per_octave / 6.02)
+
+
+def hum(rng: Generator, length: int) -> Floats:
+    """The mains at 50 or 60 Hz, from a pure hum to a buzz."""
+    numbers = np.arange(1, 30)
+    spectrum = numbers ** -rng.uniform(0.7, 3) * np.exp(
+        rng.normal(0, 0.7, 29) + 7j * rng.random(29)
+    )
+    cycle = fft.irfft(np.r_[0, spectrum], 2048).astype(np.float32)
+    mains_hz = pick(rng, [50, 60]) * rng.uniform(0.97, 1.03)
+    result: Floats = cycle[(np.arange(length) * (mains_hz * 2048 / RATE_HZ)).astype(int) % 2048]
+    return result
+
+
+def roughened(rng: Generator, samples: Floats, level_db: float) -> Floats:
+    """With noise around each partial, as breath, a bow or a codec leaves it."""
+    flutter = wander(rng, len(samples), log_uniform(rng, 100, 900) * len(samples) / RATE_HZ)
+    return samples * (1 + 10 ** (level_db / 20) * flutter).astype(np.float32)
+
+
+def near_walls(rng: Generator, samples: Floats) -> Floats:
+    """With a few early reflections, which ripple a spectrum as a wooden body does."""
+    heard, strongest = samples.copy(), rng.uniform(0.1, 0.5)
+    for _ in range(rng.integers(1, 7)):
+        delay = int(log_uniform(rng, 8, 300))
+        heard[delay:] += np.float32(rng.uniform(-strongest, strongest)) * samples[:-delay]
+    return heard
+
+
+def wooden_body(rng: Generator, bins: int) -> Floats:
+    """Complex gains of a violin: many narrow modes from its air resonance up, and a bridge hill."""
+    hz = np.linspace(1, RATE_HZ / 2, 2048, dtype=np.float32)
+    lowest_hz = rng.uniform(190, 310)
+    modes_hz = np.r_[lowest_hz, lowest_hz * 1.5 * 20 ** (rng.random(70) ** 0.7)].astype("f")[
+        :, None
+    ]
+    detuning = rng.uniform(18, 45) * (hz / modes_hz - modes_hz / hz)
+    response = rng.normal(size=71).astype("f") @ (1 / (1 + 1j * detuning))
+    hill = 1 + rng.uniform(0, 2) * np.exp(-((np.log2(hz / rng.uniform(2000, 3200)) / 0.6) ** 2))
+    response *= (
+        tilt(len(hz), rng.uniform(-6, 0)) * hill / np.hypot(1, (hz / rng.uniform(3500, 7000)) ** 3)
+    )
+    return np.interp(np.linspace(1, RATE_HZ / 2, bins), hz, response).astype(np.complex64)
 
 
 def through_mp3(samples: Floats, bit_rate: int) -> Floats:

@@ -8,7 +8,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from analysis.audio import ANALYSIS_RATE_HZ
-from analysis.networks.concert import Heads
+from analysis.networks.concert import ConcertNetwork, Heads, Rest
 from analysis.networks.concert_features import (
     BINS,
     HOP,
@@ -84,14 +84,8 @@ def losses_of(heads: Heads, targets: Targets) -> Losses:
     quiet = ((heads.masks[:, :2] - ideal).square() * audible).mean((2, 3))
     quiet = quiet / (audible.mean((2, 3)) + 1e-6)
 
-    voiced, known = targets.f0_hz > 0, ~targets.f0_hz.isnan()
-    centres = pitch_bin(torch.where(voiced, targets.f0_hz, 100.0))[..., None]
-    candidates = torch.arange(PITCH_BINS, device=centres.device)
-    wanted = (-0.5 * ((candidates - centres) / 0.7) ** 2).softmax(2)
-    pitch = -(wanted * heads.pitch.log_softmax(2)).sum(2)
+    pitch, voicing = _pitch_losses(heads.pitch, heads.voicing, targets.f0_hz)
     surprise = functional.binary_cross_entropy_with_logits
-    voicing = surprise(heads.voicing, voiced.float(), reduction="none")
-
     onsets = surprise(heads.onsets, targets.onsets, reduction="none").mean(1)
     named = targets.strokes != UNNAMED_STROKE
     strokes = functional.cross_entropy(
@@ -99,8 +93,37 @@ def losses_of(heads: Heads, targets: Targets) -> Losses:
     )
     return {
         "stems": ((loud + 3 * quiet) * counted).sum(1).mean(),
-        "pitch": 0.25 * (pitch * voiced).mean(),
-        "voicing": 0.4 * (voicing * known).mean(),
+        "pitch": 0.25 * pitch.mean(),
+        "voicing": 0.4 * voicing.mean(),
         "onsets": 2.0 * (onsets * targets.onsets_known).mean(),
         "strokes": 1.2 * (strokes * named).mean(),
     }
+
+
+def lead_losses(network: ConcertNetwork, rest: Rest, scenes: list[Scene]) -> Losses:
+    """The lead instrument's pitch, in the scenes that have a known one or surely none.
+
+    It is asked for only where nobody sings, so most scenes with a singer are passed over.
+    """
+    known = {index: each for index, each in enumerate(scenes) if each.lead_hz is not None}
+    chosen = [index for index, each in known.items() if index == 0 or not each.stems[0].any()]
+    if not chosen:
+        return {}
+    places = np.arange(rest.other.shape[1]) * HOP / LABEL_HOP
+    lines_hz = [sample_pitch(np.asarray(scenes[index].lead_hz), places) for index in chosen]
+    logits, voicing = network.lead(*(each[chosen] for each in rest))
+    wanted_hz = torch.from_numpy(np.stack(lines_hz)).to(logits.device)
+    pitch, voicing = _pitch_losses(logits, voicing, wanted_hz)
+    return {"lead": (0.15 * pitch + 0.25 * voicing).mean(1).sum() / len(scenes)}
+
+
+def _pitch_losses(logits: Tensor, voicing: Tensor, f0_hz: Tensor) -> tuple[Tensor, Tensor]:
+    """Each frame's surprise at the pitch and at the voicing, zero where that is unknown."""
+    voiced, known = f0_hz > 0, ~f0_hz.isnan()
+    centres = pitch_bin(torch.where(voiced, f0_hz, 100.0))[..., None]
+    candidates = torch.arange(PITCH_BINS, device=centres.device)
+    wanted = (-0.5 * ((candidates - centres) / 0.7) ** 2).softmax(2)
+    surprise = functional.binary_cross_entropy_with_logits(
+        voicing, voiced.float(), reduction="none"
+    )
+    return -(wanted * logits.log_softmax(2)).sum(2) * voiced, surprise * known

@@ -1,6 +1,7 @@
 """The recordings of one split that concerts are mixed from, all at 16 kHz."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import ndimage, signal
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ
 from analysis.training.concerts.pitch_labels import LABEL_HOP, label_pitch, on_label_grid
+from analysis.training.concerts.soundfont import sampled_instruments
 from analysis.training.corpus import Corpus, Split
 from analysis.training.drum_labels import Drum, read_drum
 
@@ -43,6 +45,13 @@ class Parts:
     kits: list[Drum]
     mridangams: list[dict[str, list[Floats]]]  # for each tonic, each stroke's takes
     noises: list[Floats]
+    alapanas: Sequence[Voice] = ()
+    contours: Sequence[Floats] = ()  # every 10 ms, as a ratio to the tonic; 0 is unvoiced
+    fiddles: Sequence[Voice] = ()  # bowed instruments as they were played, with their pitch
+    players: Sequence[Voice] = ()  # likewise the other melody instruments
+    bowed: Sequence[Tone] = ()
+    blown: Sequence[Tone] = ()
+    plucked: Sequence[Tone] = ()
 
 
 def load_parts(corpus: Corpus, split: Split) -> Parts:
@@ -64,6 +73,15 @@ def load_parts(corpus: Corpus, split: Split) -> Parts:
 
     def drums(**where: str) -> list[Drum]:
         return [read_drum(corpus, row) for row in corpus.rows("percussion", split=split, **where)]
+
+    def sampled(family: str) -> list[Tone]:
+        return [_tone(each) for each in sampled_instruments(split, family, 2 * ANALYSIS_RATE_HZ)]
+
+    def played(names: Sequence[str], families: Sequence[str]) -> list[Voice]:
+        clips = [each for name in names for each in instruments(instrument=name)]
+        for family in families:
+            clips += sampled_instruments(split, family, ANALYSIS_RATE_HZ)
+        return [Voice(samples, label_pitch(samples)) for samples in clips]
 
     labels = corpus.arrays("singing", "labels/mir1k_f0.npz")
     return Parts(
@@ -87,7 +105,21 @@ def load_parts(corpus: Corpus, split: Split) -> Parts:
         kits=drums(content="drum_only"),
         mridangams=_mridangams(corpus, split),
         noises=clips("noise"),
+        alapanas=[Voice(samples, label_pitch(samples)) for samples in clips("alapana")],
+        contours=_contours(corpus, split),
+        fiddles=played(["violin"], ["bowed"]),
+        players=played(["sitar", "flute", "harmonium"], ["blown", "plucked"]),
+        bowed=sampled("bowed"),
+        blown=sampled("blown"),
+        plucked=sampled("plucked"),
     )
+
+
+def _contours(corpus: Corpus, split: Split) -> list[Floats]:
+    """The source caarvai is left out, since its unnamed singers may be those of `test`."""
+    rows = [row for row in corpus.rows("raga", split=split) if row["source"] != "caarvai"]
+    tracks = (corpus.arrays("raga", row["path"])["cents"] for row in rows)
+    return [np.where(each > -32768, 2 ** (each / 1200), 0).astype(np.float32) for each in tracks]
 
 
 def _mridangams(corpus: Corpus, split: Split) -> list[dict[str, list[Floats]]]:

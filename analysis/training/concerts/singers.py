@@ -8,7 +8,8 @@ from scipy import ndimage
 from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ as RATE_HZ
 from analysis.training.concerts import effects
-from analysis.training.concerts.parts import Voice
+from analysis.training.concerts.contours import along, excerpt_near, held_over, phrase
+from analysis.training.concerts.parts import Parts, Voice
 from analysis.training.concerts.pitch_labels import LABEL_HOP, sample_pitch
 
 
@@ -28,6 +29,22 @@ def sing(rng: Generator, voice: Voice, length: int, *, reach: float, gamakas: bo
         samples = effects.with_formants_scaled(samples, 2 ** (rng.uniform(-2, 2) / 12) / speed)
     sung = Voice(samples, f0_hz)
     return _with_gamakas(rng, sung) if gamakas else sung
+
+
+def sing_alapana(rng: Generator, parts: Parts, length: int) -> Voice:
+    """Any of the corpus's singers or speakers, on a real Carnatic contour at any singer's tonic."""
+    kinds = (parts.karaoke, parts.singers, parts.classical, parts.speakers, parts.alapanas)
+    weights = np.array([0.2, 0.2, 0.15, 0.2, 0.25]) * [bool(kind) for kind in kinds]
+    kind = kinds[rng.choice(len(kinds), p=weights / weights.sum())]
+    tonic_hz = rng.uniform(115, 160) if rng.random() < 0.45 else rng.uniform(175, 245)
+    f0_hz = phrase(rng, parts.contours, length // LABEL_HOP, tonic_hz)
+    line_hz = held_over(f0_hz, tonic_hz)
+    source = excerpt_near(rng, kind, float(np.median(line_hz)))
+    # A higher voice has a shorter throat, but by far less than its pitch says.
+    rise = np.log2(np.median(line_hz) / np.median(held_over(source.f0_hz, tonic_hz)))
+    formants = 2 ** (np.clip(0.25 * rise, -0.2, 0.3) + rng.uniform(-0.1, 0.12))
+    samples = along(rng, source, line_hz, formants) * effects.phrasing(rng, f0_hz > 0)
+    return Voice(samples, f0_hz * samples.any())
 
 
 def _with_gamakas(rng: Generator, voice: Voice) -> Voice:

@@ -13,12 +13,13 @@ from analysis.training.concerts.pitch_labels import LABEL_HOP
 from analysis.training.drum_labels import UNNAMED_STROKE
 
 _LENGTH = 81_920
+_SCENES = 140
 
 
 class Validation:
     def __init__(self, parts: Parts, device: torch.device) -> None:
         rng = np.random.default_rng(0)
-        scenes = (mix_scene(rng, parts, _LENGTH) for _ in range(100))
+        scenes = (mix_scene(rng, parts, _LENGTH) for _ in range(_SCENES))
         concerts = [each for each in scenes if each.drums_known and each.stems.any(axis=1).all()]
         karaoke = [_karaoke(parts, index) for index in range(0, len(parts.karaoke), 4)]
         self.sets = {
@@ -46,6 +47,7 @@ class Validation:
                 scores["strokes"] = (
                     (heads.strokes.argmax(2) == targets.strokes)[named].float().mean()
                 )
+        scores["score"] = (scores["karaoke voice dB"] + scores["concerts voice dB"]) / 2
         return {name: float(score) for name, score in scores.items()}
 
 

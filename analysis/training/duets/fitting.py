@@ -33,7 +33,10 @@ def fit_separator(
     seconds: float,
     learning_rate: float = 0.004,
 ) -> Batch:
-    """Each step draws `batch` mixtures of `seconds`. Returns the validation mixtures."""
+    """Each step draws `batch` mixtures of `seconds`. Returns the validation mixtures.
+
+    The score on them is the gain in SDR, in dB.
+    """
     parts = cached_parts(options.checkpoints, "train")
     valid_parts = cached_parts(options.checkpoints, "valid")
     valid = mixer.batch(np.random.default_rng(0), valid_parts, _VALID_MIXTURES, _VALID_LENGTH)
@@ -45,9 +48,10 @@ def fit_separator(
     fit(
         network,
         losses_at,
-        lambda: {"SDR gain in dB": _gain_db(network, valid)},
+        lambda: {"score": _gain_db(network, valid)},
         checkpoint=options.checkpoints / f"{name}{'-paper-size' * options.paper_size}.pt",
         minutes=options.minutes or minutes,
+        steps=options.steps,
         learning_rate=learning_rate,
     )
     return valid

@@ -15,8 +15,9 @@ from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.weights import shipped
 from analysis.training.concerts.cache import cached_parts
 from analysis.training.concerts.mixer import Scene, mix_scene
-from analysis.training.concerts.objective import losses_of, targets_of
+from analysis.training.concerts.objective import lead_losses, losses_of, targets_of
 from analysis.training.concerts.own_stems import load_multitracks, own_scene
+from analysis.training.concerts.soundfont import soundfont_path
 from analysis.training.concerts.validation import Validation
 from analysis.training.corpus import corpus_root
 from analysis.training.loop import Losses, best_device, fit
@@ -32,10 +33,13 @@ _SCENE_LENGTH = 35_840  # 2.24 s
 def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
     device = best_device()
-    network = ConcertNetwork(ConcertSettings()).to(device)
+    network = ConcertNetwork(ConcertSettings(lead=True)).to(device)
     sources, validate = _material(options, device)
     if options.start or options.data:
-        network.load_state_dict(load_network(options.start or shipped("concert")).state_dict())
+        state = load_network(options.start or shipped("concert")).state_dict()
+        # Weights with no head for the lead instrument lend it the singer's.
+        lent = {name.replace("pitch.", "lead.", 1): each for name, each in state.items()}
+        network.load_state_dict(lent | state)
     reduced = has_fast_bfloat16(device.type)
 
     def losses_at(step: int) -> Losses:
@@ -44,8 +48,9 @@ def train(options: TrainingOptions) -> None:
         mixtures = torch.from_numpy(np.stack([scene.mixture for scene in scenes])).to(device)
         features = describe(mixtures)
         with torch.autocast(device.type, torch.bfloat16, enabled=reduced):
-            heads = network(features)
-        return losses_of(heads, targets_of(scenes, device))
+            heads, rest = network.listen(features)
+            lead = lead_losses(network, rest, scenes)
+        return losses_of(heads, targets_of(scenes, device)) | lead
 
     fit(
         network,
@@ -53,6 +58,7 @@ def train(options: TrainingOptions) -> None:
         lambda: validate(network),
         checkpoint=options.checkpoints / ("concert-own.pt" if options.data else "concert.pt"),
         minutes=options.minutes or (FINE_TUNING_MINUTES if options.data else MINUTES),
+        steps=options.steps,
         learning_rate=0.0005 if options.data else 0.0015 if options.start else 0.004,
     )
     save_network(network, options.out)
@@ -77,5 +83,7 @@ def _material(
             print("There is no corpus, so there will be no validation scores.")
             return sources, lambda network: {}
     parts = cached_parts(options.checkpoints, "train")
+    if not parts.bowed:
+        print(f"{soundfont_path()} was not there, so the network will hear fewer instruments.")
     sources.append(lambda rng: mix_scene(rng, parts, _SCENE_LENGTH))
     return sources, Validation(cached_parts(options.checkpoints, "valid"), device).scores

@@ -85,17 +85,23 @@ def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
     material = _material(options)
     learner = _Learner(int(max(material.dry.person.max(), material.real.person.max())) + 1)
+    valid = cached(options.checkpoints, "gender-valid", _valid)
+
+    def validate() -> dict[str, float]:
+        recalls = _recalls(learner.network, learner.stage(), valid)
+        return recalls | {"score": sum(recalls.values()) / len(recalls)}
+
     fit(
         learner,
         lambda step: learner.losses(material.batch([options.seed, step])),
-        dict,
+        validate,
         checkpoint=options.checkpoints / "gender.pt",
         minutes=options.minutes or MINUTES,
+        steps=options.steps,
         learning_rate=0.005,
     )
     network = learner.network
     stage = _standardise(network, learner.stage(), material.batch([options.seed], scale=15))
-    valid = cached(options.checkpoints, "gender-valid", _valid)
     heard = [_features(network, each) for each in valid.values()]
     stage = calibrated(
         stage,

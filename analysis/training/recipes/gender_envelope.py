@@ -20,11 +20,12 @@ from analysis.voice.stage import Stage, pooled
 
 _LENGTH = 2 * ANALYSIS_RATE_HZ
 _HIDDEN = 48
+_CLIPS = 1500
 
 
 def train(options: TrainingOptions) -> None:
     rng = np.random.default_rng(options.seed)
-    clips, female = _clips(rng, options, "train", 1500)
+    clips, female = _clips(rng, options, "train", _CLIPS)
     frames = np.concatenate([clip[::2] for clip in clips])
     labels = np.repeat(female, [len(clip[::2]) for clip in clips])
     mean, spread = frames.mean(axis=0), frames.std(axis=0)
@@ -40,7 +41,7 @@ def train(options: TrainingOptions) -> None:
     last = classifier.coefs_[1][:, 0]
     stage = Stage("gender-envelope-1", last, float(classifier.intercepts_[1][0] + centre @ last))
 
-    clips, female = _clips(rng, options, "valid", 300)
+    clips, female = _clips(rng, options, "valid", _CLIPS // 5)
     hidden = [np.tanh(clip @ weights + offsets) - centre for clip in clips]
     features = np.array([pooled(each.sum(axis=0) * HOP_S, len(each) * HOP_S) for each in hidden])
     stage = calibrated(stage, features, female)

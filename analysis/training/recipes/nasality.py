@@ -1,5 +1,7 @@
 """The default nasality network, taught by two speech models and the labelled pairs."""
 
+from contextlib import suppress
+
 import numpy as np
 import torch
 from numpy.random import Generator
@@ -7,6 +9,7 @@ from sklearn.metrics import roc_auc_score
 from torch.nn import functional
 
 from analysis.arrays import Booleans, Floats
+from analysis.errors import Skipped
 from analysis.networks.frames import FrameSettings
 from analysis.networks.nasality import INPUTS, NasalityNetwork
 from analysis.networks.precision import has_fast_bfloat16
@@ -72,16 +75,25 @@ def train(options: TrainingOptions) -> None:
             "labels": 2 * labels / known.numel(),
         }
 
+    valid = cached(options.checkpoints, "nasality-valid", lambda: _valid(options))
+
+    def validate() -> dict[str, float]:
+        verdicts = Stage("", np.r_[1 - _OWN_SAY, np.zeros(TARGETS - 1), _OWN_SAY], 0)
+        heard = {name: _heard(network, each) for name, each in valid.items()}
+        areas = {name: _area(verdicts, *each) for name, each in heard.items()}
+        return areas | {"score": sum(areas.values()) / len(areas)}
+
     fit(
         network,
         losses_at,
-        dict,
+        validate,
         checkpoint=options.checkpoints / "nasality.pt",
         minutes=options.minutes or MINUTES,
+        steps=options.steps,
         learning_rate=0.006,
     )
     stage = _keep_features(network, lessons)
-    _calibrate_and_save(network, stage, options)
+    _calibrate_and_save(network, stage, valid, options)
 
 
 def _material(options: TrainingOptions) -> tuple[Lessons, list[Floats]]:
@@ -136,19 +148,34 @@ def _valid(options: TrainingOptions) -> _Valid:
     }
 
 
-def _calibrate_and_save(network: NasalityNetwork, stage: Stage, options: TrainingOptions) -> None:
-    clips: list[Floats] = []
-    truths: list[bool] = []
-    for name, heard in cached(
-        options.checkpoints, "nasality-valid", lambda: _valid(options)
-    ).items():
-        first = len(clips)
-        for case, result in heard:
+def _heard(
+    network: NasalityNetwork, separations: list[tuple[cases.Case, Separated]]
+) -> tuple[list[Floats], list[bool]]:
+    """The frames of each clip in which a voice is found, and whether the clip is nasal."""
+    clips, truths = [], []
+    for case, result in separations:
+        with suppress(Skipped):
             if blocks := list(hear(network, *result.sounds(), result.pitch)):
                 clips.append(blocks[0][1])
                 truths.append(case.label == "nasal")
-        auc = roc_auc_score(truths[first:], stage.logit(_tracks(clips[first:])))
-        print(f"valid, {name}: AUC {auc:.3f} of {len(clips) - first} clips heard in {len(heard)}")
+    return clips, truths
+
+
+def _area(stage: Stage, clips: list[Floats], nasal: list[bool]) -> float:
+    return float(roc_auc_score(nasal, stage.logit(_tracks(clips))))
+
+
+def _calibrate_and_save(
+    network: NasalityNetwork, stage: Stage, valid: _Valid, options: TrainingOptions
+) -> None:
+    clips: list[Floats] = []
+    truths: list[bool] = []
+    for name, separations in valid.items():
+        found, labels = _heard(network, separations)
+        area = _area(stage, found, labels)
+        print(f"valid, {name}: AUC {area:.3f} of {len(found)} clips heard in {len(separations)}")
+        clips += found
+        truths += labels
     nasal: Booleans = np.array(truths)
     stage = calibrated(stage, _tracks(clips), nasal, independent=_VALID_VOICES)
     frames = np.repeat(nasal, [len(clip) for clip in clips])

@@ -43,7 +43,8 @@ def train(options: TrainingOptions) -> None:
 
     def validate() -> dict[str, float]:
         losses = losses_of(network(valid.curves, valid.profile, valid.inside), valid)
-        return {name: loss.item() for name, loss in losses.items()}
+        scores = {name: loss.item() for name, loss in losses.items()}
+        return scores | {"score": -sum(scores.values())}
 
     fit(
         network,
@@ -51,6 +52,7 @@ def train(options: TrainingOptions) -> None:
         validate,
         checkpoint=options.checkpoints / "spikes.pt",
         minutes=minutes,
+        steps=options.steps,
         learning_rate=0.004,
         weight_decay=0.1,
     )

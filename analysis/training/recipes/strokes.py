@@ -13,11 +13,12 @@ from analysis.audio import ANALYSIS_RATE_HZ as RATE_HZ
 from analysis.networks.concert import STROKE_CLASSES
 from analysis.networks.strokes import BANDS, StrokeNetwork, stroke_spectra
 from analysis.training.concerts import drummers, effects
-from analysis.training.corpus import Corpus
+from analysis.training.corpus import Corpus, Split
 from analysis.training.drum_labels import Drum, read_drum
+from analysis.training.loop import Losses, fit
 from analysis.training.mridangam import read_stroke
 from analysis.training.options import TrainingOptions
-from analysis.training.small_networks import fit, save
+from analysis.training.small_networks import save
 
 WIDTH, BATCH, MINUTES = 48, 128, 2.0
 SCENES, SCENE_LENGTH = 1800, 6 * RATE_HZ
@@ -30,29 +31,44 @@ def train(options: TrainingOptions) -> None:
     corpus = Corpus.find()
     random = np.random.default_rng(options.seed)
     torch.manual_seed(options.seed)
-    power, classes = map(torch.from_numpy, _strokes(corpus, random))
-    voices = torch.from_numpy(_voices(corpus, random))
+    power, classes = map(torch.from_numpy, _strokes(corpus, "train", SCENES, random))
+    voices = torch.from_numpy(_voices(corpus, "train", random))
+    valid, valid_classes = map(torch.from_numpy, _strokes(corpus, "valid", SCENES // 15, random))
+    valid_voices = torch.from_numpy(_voices(corpus, "valid", random))
+    valid = _separated(valid, valid_voices[torch.randint(len(valid_voices), (len(valid),))])
     # Rare classes are drawn more often, since each class counts alike in the score.
     chances = torch.bincount(classes)[classes] ** -0.4
     order = torch.multinomial(chances, 2_000_000, replacement=True).view(-1, BATCH)
     network = StrokeNetwork(WIDTH)
 
-    def batch_loss() -> Tensor:
-        chosen = order[random.integers(len(order))]
+    def losses_at(step: int) -> Losses:
+        chosen = order[step % len(order)]
         heard = _separated(power[chosen], voices[torch.randint(len(voices), (BATCH,))])
-        return functional.cross_entropy(network(heard), classes[chosen], label_smoothing=0.03)
+        return {
+            "class": functional.cross_entropy(network(heard), classes[chosen], label_smoothing=0.03)
+        }
 
-    fit(network, batch_loss, minutes=options.minutes or MINUTES)
+    fit(
+        network,
+        losses_at,
+        lambda: {"score": float((network(valid).argmax(1) == valid_classes).float().mean())},
+        checkpoint=options.checkpoints / "strokes.pt",
+        minutes=options.minutes or MINUTES,
+        steps=options.steps,
+        learning_rate=0.005,
+    )
     save(network, options.out, {"width": WIDTH})
 
 
-def _strokes(corpus: Corpus, random: Generator) -> tuple[Floats, Integers]:
+def _strokes(
+    corpus: Corpus, split: Split, scenes: int, random: Generator
+) -> tuple[Floats, Integers]:
     def drums(**where: str) -> list[Drum]:
-        return [read_drum(corpus, row) for row in corpus.rows("percussion", split="train", **where)]
+        return [read_drum(corpus, row) for row in corpus.rows("percussion", split=split, **where)]
 
     tablas, kits = drums(source="tabla4way"), drums(content="drum_only")
     mridangams: dict[str, _Takes] = defaultdict(lambda: defaultdict(list))
-    for row in corpus.rows("percussion", split="train", kind="stroke"):
+    for row in corpus.rows("percussion", split=split, kind="stroke"):
         stroke = STROKE_CLASSES.index(row["labels"])
         mridangams[row["tonic"]][stroke].append(read_stroke(corpus, row))
     # The mridangam comes only as single strokes. Were no tabla sequenced too, the network
@@ -60,12 +76,12 @@ def _strokes(corpus: Corpus, random: Generator) -> tuple[Floats, Integers]:
     cut_tablas = [takes for drum in tablas if len(takes := _cut(drum)) >= 3]
     makers = (
         lambda: drummers.recorded(random, tablas, SCENE_LENGTH),
-        lambda: drummers.recorded(random, kits, SCENE_LENGTH),
+        lambda: drummers.recorded(random, kits or tablas, SCENE_LENGTH),
         lambda: _sequenced(random, effects.pick(random, cut_tablas)),
         lambda: _sequenced(random, effects.pick(random, list(mridangams.values()))),
     )
     spectra, classes = [], []
-    for maker in random.choice(4, SCENES, p=[0.4, 0.08, 0.12, 0.4]):
+    for maker in random.choice(4, scenes, p=[0.4, 0.08, 0.12, 0.4]):
         drum = makers[maker]()
         samples = drum.samples[None]
         if random.random() < 0.6:
@@ -106,9 +122,9 @@ def _sequenced(random: Generator, takes: _Takes) -> Drum:
     return Drum(effects.played_at(samples, speed, SCENE_LENGTH), starts / RATE_HZ / speed, strokes)
 
 
-def _voices(corpus: Corpus, random: Generator) -> Floats:
+def _voices(corpus: Corpus, split: Split, random: Generator) -> Floats:
     spectra = []
-    for row in corpus.rows("singing", source="mir1k", split="train")[::8]:
+    for row in corpus.rows("singing", source="mir1k", split=split)[::8]:
         samples = corpus.samples("singing", row["paths"].split(";")[0])
         power = stroke_spectra(samples, random.uniform(0, len(samples) / RATE_HZ, 100))
         spectra.append(power / power.mean())

@@ -9,8 +9,9 @@ from torch.nn import functional
 from analysis.arrays import Floats
 from analysis.networks.syllables import BANDS, HOP_S, SyllableNetwork, band_power
 from analysis.training.corpus import Corpus
+from analysis.training.loop import fit
 from analysis.training.options import TrainingOptions
-from analysis.training.small_networks import fit, save
+from analysis.training.small_networks import save
 
 WIDTH = 48
 BATCH, FRAMES = 12, 250
@@ -19,13 +20,15 @@ MINUTES = 1.0
 
 def train(options: TrainingOptions) -> None:
     corpus = Corpus.find()
-    random = np.random.default_rng(options.seed)
     torch.manual_seed(options.seed)
     notes = corpus.arrays("singing", "labels/ssvd_notes.npz")
-    clips = [
-        (_power(corpus, "singing", row), notes[row["id"]][:, 0] / HOP_S)
-        for row in corpus.rows("singing", source="ssvd", split="train")
-    ]
+    train_clips, valid_clips = (
+        [
+            (_power(corpus, "singing", row), notes[row["id"]][:, 0] / HOP_S)
+            for row in corpus.rows("singing", source="ssvd", split=split)
+        ]
+        for split in ("train", "valid")
+    )
     # What separation leaves of the other players in a voice.
     leaks = [
         _power(corpus, "instruments", row)
@@ -34,14 +37,23 @@ def train(options: TrainingOptions) -> None:
     ]
     network = SyllableNetwork(WIDTH)
 
-    def batch_loss() -> Tensor:
-        examples = [_example(clips, leaks, random) for _ in range(BATCH)]
+    def loss(clips: list[tuple[Floats, Floats]], seed: list[int], count: int) -> Tensor:
+        random = np.random.default_rng(seed)
+        examples = [_example(clips, leaks, random) for _ in range(count)]
         power, target = (
             torch.tensor(np.stack(each)).float() for each in zip(*examples, strict=True)
         )
         return functional.binary_cross_entropy_with_logits(network(power), target)
 
-    fit(network, batch_loss, minutes=options.minutes or MINUTES)
+    fit(
+        network,
+        lambda step: {"onsets": loss(train_clips, [options.seed, step], BATCH)},
+        lambda: {"score": -float(loss(valid_clips, [0], 10 * BATCH))},
+        checkpoint=options.checkpoints / "syllables.pt",
+        minutes=options.minutes or MINUTES,
+        steps=options.steps,
+        learning_rate=0.005,
+    )
     save(network, options.out, {"width": WIDTH})
 
 

@@ -28,7 +28,7 @@ def cached(folder: Path, name: str, make: Callable[[], T]) -> T:
 
 
 def cached_parts(folder: Path, split: Split) -> Parts:
-    return cached(folder, f"parts-{split}", lambda: load_parts(Corpus.find(), split))
+    return cached(folder, f"players-{split}", lambda: load_parts(Corpus.find(), split))
 
 
 def cached_sounds(folder: Path, split: Split) -> list[Sound]:

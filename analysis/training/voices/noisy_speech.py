@@ -15,7 +15,7 @@ from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.waveform_gender import RATE_HZ, WINDOW, WaveformCnn, load_denoiser
 from analysis.networks.weights import write_weights
 from analysis.training.concerts import effects
-from analysis.training.corpus import Corpus
+from analysis.training.corpus import Corpus, Split
 from analysis.training.loop import Losses, fit
 from analysis.training.options import TrainingOptions
 from analysis.training.voices import cases
@@ -51,12 +51,12 @@ def at_telephone_rate(samples: Floats) -> Floats:
     return resampled
 
 
-def noisy_speech(options: TrainingOptions) -> NoisySpeech:
+def noisy_speech(options: TrainingOptions, split: Split = "train") -> NoisySpeech:
     def prepare() -> NoisySpeech:
-        parts = cached_parts(options.checkpoints, "train")
+        parts = cached_parts(options.checkpoints, split)
         speech: tuple[list[Floats], list[Floats]] = ([], [])
         for row, voice in zip(
-            Corpus.find().rows("speech", split="train"), parts.speakers, strict=True
+            Corpus.find().rows("speech", split=split), parts.speakers, strict=True
         ):
             speech[row["gender"] == "female"].append(
                 effects.at_level(at_telephone_rate(voice.samples), 0)
@@ -68,7 +68,7 @@ def noisy_speech(options: TrainingOptions) -> NoisySpeech:
         ]
         return NoisySpeech(speech, noises)
 
-    return cached(options.checkpoints, "noisy-speech", prepare)
+    return cached(options.checkpoints, f"speech-and-noise-{split}", prepare)
 
 
 def valid_speech(options: TrainingOptions) -> list[tuple[Floats, bool]]:
@@ -105,20 +105,23 @@ def train_cnn(name: str, options: TrainingOptions) -> None:
             )
         }
 
+    valid = valid_speech(options)
+    female = np.array([each for _, each in valid])
+
+    def mean_votes() -> Floats:
+        return np.array([[votes(network, samples, denoise=True).mean()] for samples, _ in valid])
+
     checkpoint = options.checkpoints / f"gender-{name}.pt"
     fit(
         network,
         losses_at,
-        dict,
+        lambda: {"score": float(np.mean((mean_votes()[:, 0] > 0) == female))},
         checkpoint=checkpoint,
         minutes=options.minutes or _CNN_MINUTES,
+        steps=options.steps,
         learning_rate=0.004,
     )
-    valid = valid_speech(options)
-    means = np.array([[votes(network, samples, denoise=True).mean()] for samples, _ in valid])
-    female = np.array([each for _, each in valid])
-    print(f"valid, denoised at 0 dB: accuracy {np.mean((means[:, 0] > 0) == female):.3f}")
-    stage = calibrated(Stage(f"gender-{name}-1", np.array([4.0]), 0.0), means, female)
+    stage = calibrated(Stage(f"gender-{name}-1", np.array([4.0]), 0.0), mean_votes(), female)
     write_weights(options.out, half_precision(network), {"stage": stage.as_json()})
 
 

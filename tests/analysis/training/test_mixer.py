@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from scipy.signal import correlate
+from scipy.signal import correlate, lfilter
 
-from analysis.training.concerts import accompanists, drummers, effects, singers
+from analysis.training.concerts import accompanists, contours, drummers, effects, singers
 from analysis.training.concerts.mixer import mix_scene
 from analysis.training.concerts.parts import Voice
 from analysis.training.concerts.pitch_labels import label_pitch
@@ -75,3 +77,25 @@ def test_the_codec_adds_no_delay():
     samples = strokes([0.3, 0.7])
     coded = effects.through_mp3(samples, 32_000)
     assert correlate(coded, samples).argmax() == len(samples) - 1
+
+
+@pytest.mark.parametrize(("from_hz", "to_hz"), [(110, 180), (160, 160), (240, 330)])
+def test_a_voice_follows_a_new_contour_and_keeps_its_formant(from_hz, to_hz):
+    pulses = (np.arange(RATE_HZ) % 100 == 0).astype(float)
+    ringing = [1, -2 * 0.96 * np.cos(2 * np.pi * 1200 / RATE_HZ), 0.96**2]
+    vowel = Voice(lfilter([1], ringing, pulses).astype(np.float32), np.full(100, 160.0))
+    wanted_hz = np.geomspace(from_hz, to_hz, 200)
+    sung = contours.along(np.random.default_rng(0), vowel, wanted_hz)
+    assert cents_off(label_pitch(sung), wanted_hz) < 10
+    power = np.abs(np.fft.rfft(sung - sung.mean())) ** 2
+    centre_hz = np.average(np.fft.rfftfreq(len(sung), 1 / RATE_HZ), weights=power)
+    assert centre_hz == pytest.approx(1200, rel=0.12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_singers_and_players_on_a_real_contour_sound_at_their_labels(parts, seed):
+    rng, swings = np.random.default_rng(seed), 2 ** (0.15 * np.sin(np.arange(900) / 9))
+    parts = replace(parts, contours=[swings], fiddles=parts.singers)
+    sung = singers.sing_alapana(rng, parts, LENGTH)
+    for each in (sung, accompanists.play(rng, parts, sung.f0_hz, violins=1)):
+        assert cents_off(label_pitch(each.samples), each.f0_hz) < 20

@@ -22,8 +22,9 @@ LONGEST_BREATH_S = 2.0
 
 
 def sung_notes(separation: Stems, pitch: Pitch, tonic: Tonic) -> Melody:
-    """The singer's notes, their svaras, and how complex a melody they make."""
-    probability = onset_probability(separation.vocals)
+    """The singer's or lead instrument's notes, their svaras, and how complex a melody they make."""
+    sung = pitch.followed == "voice"
+    probability = onset_probability(separation.vocals if sung else separation.other)
     peaks = find_peaks(probability, height=SYLLABLE_THRESHOLD, distance=0.1 / HOP_S)[0]
     return transcribe(pitch, tonic, peaks * HOP_S)
 
@@ -44,7 +45,9 @@ def transcribe(pitch: Pitch, tonic: Tonic, syllables_s: Floats) -> Melody:
         for first, end, level in found
     ]
     if not notes:
-        raise Skipped("The singer holds no note.")
+        raise Skipped(
+            f"The {'singer' if pitch.followed == 'voice' else 'instrument'} holds no note."
+        )
     starts_s, ends_s, cents = np.array(notes).T
     durations_s = ends_s - starts_s
     classes = semitones(cents) % 12

@@ -1,4 +1,6 @@
-"""The singer's pitch from the concert network's pitch head."""
+"""The pitch of the singer, or else of the lead instrument, from the concert network's heads."""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -14,19 +16,39 @@ _STEP_S = 0.01
 _SURE = 0.95
 _NEARBY_S = 4.0
 _LEAST_SURE_S = 0.15
+# The longer an instrument plays, the likelier some moment of it passes for a voice.
+_LEAST_SUNG_SHARE, _ALWAYS_SUNG_S = 0.15, 60.0
+_LEAST_PLAYED_SHARE = 0.2
 
 
 def track_pitch(audio: Audio, *, threshold: float = 0.5) -> Pitch:
     """A frame is voiced when its probability of holding a voice is above `threshold`."""
     hearing = hear(audio)
-    frames = np.arange(len(hearing.voicing))
     places = np.arange(np.ceil(audio.duration_s / _STEP_S)) * _STEP_S / HOP_S
-    voicing = np.interp(places, frames, hearing.voicing)
-    voiced = (voicing > threshold) & _near_sure_singing(voicing)
-    if not voiced.any():
+    sung = _line(hearing.f0_hz, hearing.f0_probability, hearing.voicing, places, threshold)
+    if hearing.lead is not None:
+        f0_hz, probability, voicing = hearing.lead.T
+        played = _line(f0_hz, probability, voicing, places, threshold)
+        if _leads(played, sung):
+            return replace(played, followed="instrument")
+    if not sung.voiced.any():
         raise Skipped("No voice was heard.")
-    confidence = voicing * np.interp(places, frames, hearing.f0_probability)
-    return Pitch(_between_frames(hearing.f0_hz, places), voiced, confidence, _STEP_S)
+    return sung
+
+
+def _line(
+    f0_hz: Floats, probability: Floats, voicing: Floats, places: Floats, threshold: float
+) -> Pitch:
+    frames = np.arange(len(voicing))
+    voicing = np.interp(places, frames, voicing)
+    voiced = (voicing > threshold) & _near_sure_singing(voicing)
+    confidence = voicing * np.interp(places, frames, probability)
+    return Pitch(_between_frames(f0_hz, places), voiced, confidence, _STEP_S)
+
+
+def _leads(played: Pitch, sung: Pitch) -> bool:
+    enough_s = min(_LEAST_SUNG_SHARE * played.voiced_s, _ALWAYS_SUNG_S)
+    return sung.voiced_s < enough_s and bool(played.voiced.mean() >= _LEAST_PLAYED_SHARE)
 
 
 def _near_sure_singing(voicing: Floats) -> Booleans:

@@ -1,22 +1,25 @@
 """The result of `pitch`."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from analysis.arrays import Booleans, Floats
+from analysis.errors import Skipped
 from analysis.method import Summary
 
 
 @dataclass(frozen=True)
 class Pitch:
-    """The singer's f0 in frames centred on 0, `hop_s`, 2 `hop_s` and so on."""
+    """The singer's f0, or else the lead instrument's, in frames centred on 0, `hop_s` and so on."""
 
     guess_hz: Floats  # the likeliest f0 of every frame, voiced or not; 0 where there is none
     voiced: Booleans
     confidence: Floats  # 0 to 1, that the frame is voiced at that f0
     hop_s: float = 0.01
     slope_cents_per_s: Floats | None = None  # from a method that measures it; 0 where unvoiced
+    followed: Literal["voice", "instrument"] = "voice"
 
     @property
     def times_s(self) -> Floats:
@@ -31,11 +34,17 @@ class Pitch:
     def voiced_s(self) -> float:
         return float(self.voiced.sum() * self.hop_s)
 
+    def require_singer(self) -> None:
+        """For the analyses of a voice."""
+        if self.followed != "voice":
+            raise Skipped("No voice was heard.")
+
     def summary(self) -> Summary:
         if not self.voiced.any():
             return {"voiced_s": 0.0, "confidence": 0.0}
         low, median, high = np.percentile(self.guess_hz[self.voiced], [5, 50, 95]).tolist()
-        summary = {
+        summary: Summary = {
+            "followed": self.followed,
             "voiced_s": round(self.voiced_s, 2),
             "median_hz": round(median, 1),
             "low_hz": round(low, 1),

@@ -30,6 +30,7 @@ _CEPSTRA = 24
 
 
 def classify(separation: Stems, pitch: Pitch) -> Gender:
+    pitch.require_singer()
     arrays, settings = _model()
     segments = segments_of(hear(separation.vocals, pitch, arrays), separation.vocals.duration_s)
     return gender_of(segments, Stage.from_json(settings["stage"]))

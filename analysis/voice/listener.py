@@ -69,6 +69,8 @@ def listen(
     network: FrameNetwork, audio: Audio, vocals: Audio, pitch: Pitch | None
 ) -> Iterator[Listened]:
     """Both tags listen, and the second reuses the network's outputs."""
+    if pitch:
+        pitch.require_singer()
     voice, mixture = vocals.mono(), audio.mono()
     total = -(-voice.frames // HOP)
     for first in range(0, total, _BLOCK_FRAMES):

@@ -23,6 +23,7 @@ def classify(separation: Stems, pitch: Pitch, *, classifier: str = "gaussian") -
     if classifier not in CLASSIFIERS:
         choices = ", ".join(CLASSIFIERS)
         raise InputError(f"There is no classifier {classifier!r}. Choose from: {choices}.")
+    pitch.require_singer()
     distance, stage = _model(classifier)
     times_s, descriptors = describe_voice(separation.vocals, pitch)
     if not len(times_s):

@@ -45,6 +45,7 @@ def votes(network: WaveformCnn, samples: Floats, *, denoise: bool) -> Floats:
 
 
 def _classify(name: str, audio: Audio, pitch: Pitch, denoise: bool) -> Gender:
+    pitch.require_singer()
     network, stage = load_cnn(name)
 
     def hear() -> Iterator[Heard]:

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
@@ -19,6 +20,9 @@ ANALYSIS_RATE_HZ = 16_000
 SURROUND_CHANNELS = (3, 5, 6, 7, 8)
 CENTRE_CHANNEL = 2
 _COPY_FRAMES = 1 << 18
+_POLARITY_WINDOW_S = 0.25
+_SHORTEST_FLIP_S = 2.0
+_MOST_CHANNELS_WATCHED = 8  # for flips, which take memory for each pair of channels
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class Balance:
     offset: Floats  # (channels,) the DC offset
     covariance: Floats  # (channels, channels)
     weights: Floats  # (channels,) of the downmix: negative if in opposite phase, 0 if silent
+    # (channel, start_s, stop_s) of each stretch in which a channel's polarity is not its usual one
+    flips: tuple[tuple[int, float, float], ...] = ()
 
 
 class Audio:
@@ -68,6 +74,27 @@ class Audio:
             channels=held.shape[1],
             rate_hz=rate_hz,
         )
+
+    @staticmethod
+    def deferred(
+        make: Callable[[], "Audio"], *, frames: int, channels: int, rate_hz: int
+    ) -> "Audio":
+        """A sound that is made only if it is read, and then once."""
+        made: list[Audio] = []
+        lock = threading.Lock()
+
+        def fetch(start: int, stop: int) -> Floats:
+            with lock:
+                if not made:
+                    made.append(make())
+            return made[0].read(start, stop)
+
+        return Audio(fetch, frames=frames, channels=channels, rate_hz=rate_hz)
+
+    @property
+    def layout(self) -> dict[str, int]:
+        """The keywords with which to make another sound of this shape."""
+        return {"frames": self.frames, "channels": self.channels, "rate_hz": self.rate_hz}
 
     @property
     def duration_s(self) -> float:
@@ -113,8 +140,12 @@ class Audio:
             return channels.resampled(rate_hz)
         # Separation has resampled every channel already, and the order makes no difference.
         channels = channels._derived.get(("resampled", rate_hz), channels)
-        mono = channels.derived("downmix", lambda: _downmix(channels, source.balance().weights))
+        mono = channels.derived("downmix", lambda: _downmix(channels, source.balance()))
         return mono.resampled(rate_hz)
+
+    def mixed_like(self, whole: "Audio") -> "Audio":
+        """A part of another sound in one channel, so that the parts' downmixes sum to its own."""
+        return _downmix(self, whole.balance())
 
     def centred(self) -> "Audio":
         """Every channel with no DC offset."""
@@ -174,10 +205,17 @@ def _resample(stretches: Iterable[Floats], audio: Audio, rate_hz: int) -> Audio:
 def _balance(audio: Audio) -> Balance:
     total = np.zeros(audio.channels)
     products = np.zeros((audio.channels, audio.channels))
-    for block in audio.blocks():
+    window = 1 << round(np.log2(_POLARITY_WINDOW_S * audio.rate_hz))
+    watched = 1 < audio.channels <= _MOST_CHANNELS_WATCHED
+    local = np.zeros((audio.frames // window if watched else 0, *products.shape), np.float32)
+    for block in audio.blocks(max(_COPY_FRAMES, window)):
         samples = np.ascontiguousarray(block.samples.T, np.float64)
-        total += samples.sum(axis=1)
-        products += [[first @ second for second in samples] for first in samples]
+        for start in range(0, samples.shape[1], window):
+            part = samples[:, start : start + window]
+            sums, pairs = part.sum(axis=1), np.array([[a @ b for b in part] for a in part])
+            total, products = total + sums, products + pairs
+            if (index := (block.start + start) // window) < len(local):
+                local[index] = pairs - np.outer(sums, sums) / window
     offset = total / max(audio.frames, 1)
     covariance = products / max(audio.frames, 1) - np.outer(offset, offset)
     power = np.maximum(np.diag(covariance), 0)
@@ -189,7 +227,33 @@ def _balance(audio: Audio) -> Balance:
     if audio.channels in SURROUND_CHANNELS:
         weights[CENTRE_CHANNEL] *= 2  # as loud as a voice that is in both left and right
     weights /= np.abs(weights).sum()
-    return Balance(offset.astype(np.float32), covariance, weights.astype(np.float32))
+    flips = tuple(
+        (channel, start_s, stop_s)
+        for channel in np.flatnonzero(live).tolist()
+        if channel != loudest and len(local)
+        for start_s, stop_s in _opposed_stretches(
+            local[:, loudest, channel] * np.sign(weights[channel]),
+            local[:, loudest, loudest],
+            local[:, channel, channel],
+            window / audio.rate_hz,
+        )
+    )
+    return Balance(offset.astype(np.float32), covariance, weights.astype(np.float32), flips)
+
+
+def _opposed_stretches(
+    product: Floats, power: Floats, other_power: Floats, window_s: float
+) -> Iterator[tuple[float, float]]:
+    """Where two channels that usually agree cancel for seconds, as after a splice or a rewiring."""
+    edges = np.flatnonzero(np.diff(product <= 0, prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        if (stop - start) * window_s >= _SHORTEST_FLIP_S:
+            both, one, other = (
+                each[start:stop].sum(dtype=float) for each in (product, power, other_power)
+            )
+            if both < -0.4 * np.sqrt(abs(one * other)):
+                # The last window is not whole, and goes with the one before it.
+                yield start * window_s, (stop + (stop == len(product))) * window_s
 
 
 def _centre(audio: Audio) -> Audio:
@@ -204,12 +268,19 @@ def _centre(audio: Audio) -> Audio:
     return Audio(centred, frames=audio.frames, channels=audio.channels, rate_hz=audio.rate_hz)
 
 
-def _downmix(audio: Audio, weights: Floats) -> Audio:
+def _downmix(audio: Audio, balance: Balance) -> Audio:
     fetch = audio._fetch
+    flips = [
+        (channel, round(start_s * audio.rate_hz), round(stop_s * audio.rate_hz))
+        for channel, start_s, stop_s in balance.flips
+    ]
 
     def mixed(start: int, stop: int) -> Floats:
-        mono = np.zeros(stop - start, np.float32)
-        for channel, weight in zip(fetch(start, stop).T, weights, strict=True):
+        mono, samples = np.zeros(stop - start, np.float32), fetch(start, stop)
+        for flipped, first, last in flips:
+            if first < stop and last > start:
+                samples[max(first - start, 0) : last - start, flipped] *= -1
+        for channel, weight in zip(samples.T, balance.weights, strict=True):
             mono += weight * channel
         return mono[:, None]
 

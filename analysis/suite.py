@@ -38,6 +38,7 @@ class Outcome:
     reason: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     error: OSError | None = None  # behind a failure that may be the machine's, such as a full disk
+    weights: str = ""  # see `Method.weights_identity`
 
     def report(self) -> dict[str, Any]:
         """This analysis's entry in result.json."""
@@ -46,6 +47,7 @@ class Outcome:
             "reason": self.reason,
             "method": self.method,
             "version": self.version,
+            "weights": self.weights,
             "parameters": dict(self.parameters),
             "summary": self.result.summary() if self.result else {},
         }
@@ -92,9 +94,12 @@ def run_analysis(
             f"Its options: {', '.join(options) or 'none'}."
         )
     options.update(parameters or {})
+    weights = chosen.weights_identity()
 
     def outcome(status: Status, result: Result | None = None, reason: str = "") -> Outcome:
-        return Outcome(name, chosen.name, chosen.version, status, result, reason, options)
+        return Outcome(
+            name, chosen.name, chosen.version, status, result, reason, options, weights=weights
+        )
 
     try:
         if isinstance(recording, Audio):

@@ -66,3 +66,21 @@ def rewrite(path, change):
     change(data)
     path.write_bytes(data)
     return path
+
+
+def video(path, tracks, form, codec):
+    """A film with a sound track for each array of samples at 48 kHz."""
+    with av.open(str(path), "w", form) as out:
+        pictures = out.add_stream("mpeg2video", rate=25, width=64, height=64)
+        streams = [out.add_stream(codec, rate=48_000, layout="mono") for _ in tracks]
+        for index in range(len(tracks[0]) // 1920):
+            out.mux(pictures.encode(av.VideoFrame(64, 64, "yuv420p")))
+            for stream, samples in zip(streams, tracks, strict=True):
+                piece = np.array([samples[index * 1920 :][:1920]], np.float32)
+                frame = av.AudioFrame.from_ndarray(piece, format="flt", layout="mono")
+                frame.sample_rate, frame.pts = 48_000, index * 1920
+                frame.time_base = Fraction(1, 48_000)
+                out.mux(stream.encode(frame))
+        for stream in (pictures, *streams):
+            out.mux(stream.encode())
+    return path

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
 import av
@@ -11,11 +13,19 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.audio import Audio, AudioWriter
 from analysis.errors import InputError
-from analysis.io.container import MAX_AUDIO_BYTES, NotAudio, OpenAudio, open_audio
+from analysis.io.container import (
+    MAX_AUDIO_BYTES,
+    NotAudio,
+    OpenAudio,
+    artists_of,
+    open_audio,
+    parts_of,
+)
 from analysis.io.legacy_text import readable, readable_name
 from analysis.io.timeline import UNTIMED_FORMATS, Gap, Sound, packets, timeline
 
 __all__ = [
+    "ALL_TRACKS",
     "MAX_AUDIO_BYTES",
     "MAX_AUDIO_S",
     "AudioInfo",
@@ -24,6 +34,7 @@ __all__ = [
     "probe_audio",
 ]
 
+ALL_TRACKS = 0  # in place of a sound track's number: all of them, mixed
 MAX_AUDIO_S = 12 * 3600
 MAX_CHANNELS = 32
 MOST_SAMPLES = 2**34  # in all channels; hours of silence make a small file and a vast scratch file
@@ -32,6 +43,7 @@ RATES_HZ = range(4_000, 384_001)
 _LARGEST_SAMPLE = 2.0**32  # float files may be scaled like integers, but never beyond
 _SHORTFALL_S = 0.25  # more than any encoder's delay and padding
 _PLACES_NAMED = 5
+_SILENT_PEAK = 0.002  # -54 dBFS: dither, or an input with nothing plugged in
 
 _Shape = tuple[int, int]  # rate in Hz, channels
 
@@ -45,15 +57,24 @@ class AudioInfo:
     codec: str
     title: str  # the title tag, or else the file's name without its extension
     tags: Mapping[str, str]  # keys in lower case: title, artist, album, date, genre...
+    sound_track: int = 1  # the one that is read, from 1
+    sound_tracks: int = 1
+    usable_tracks: tuple[int, ...] = (1,)  # the one that the file marks as its default first
 
 
-def probe_audio(path: str | os.PathLike[str], *, name: str | None = None) -> AudioInfo:
+def probe_audio(
+    path: str | os.PathLike[str], *, name: str | None = None, sound_track: int | None = None
+) -> AudioInfo:
     """Describe a file from its header and first frames, or raise InputError with the cause.
 
     `name` stands for the file in the title and in errors, where `path` is only a temporary copy.
+    Without a `sound_track`, which counts from 1, it is the first that is not silent.
     """
     name = readable(name) if name else readable_name(path)
-    with open_audio(Path(path), name) as source:
+    path = Path(path)
+    first_part, *later_parts = parts_of(path, name)
+    sound_track = _heard_track(path, name, first_part) if sound_track is None else sound_track
+    with open_audio(path, name, sound_track=sound_track or None, part=first_part) as source:
         sounds = (piece for piece in timeline(source) if isinstance(piece, Sound))
         first = next(sounds, None)
         if first is None:
@@ -61,35 +82,95 @@ def probe_audio(path: str | os.PathLike[str], *, name: str | None = None) -> Aud
         _check_shape(first, name)
         duration_s = _stated_duration_s(source)
         format_name, codec = source.format, source.stream.codec_context.codec.canonical_name
-        tags = _tags(source)
+        tags, sound_tracks = _tags(source), len(source.container.streams.audio)
+        usable = source.usable_tracks
     if duration_s is None:
-        with open_audio(Path(path), name) as source:
+        with open_audio(path, name, sound_track=sound_track or None, part=first_part) as source:
             duration_s = _counted_duration_s(source)
+    for part in later_parts:
+        with suppress(InputError), open_audio(path, name, part=part) as source:
+            duration_s += _stated_duration_s(source) or 0.0
+    if "artist" in tags:
+        tags["artist"] = artists_of(path, name, tags["artist"])
     _check_duration(duration_s, name)
     title = tags.get("title") or Path(name).stem
     channels = first.samples.shape[1]
     _check_samples(duration_s * first.rate_hz * channels, name)
-    return AudioInfo(duration_s, first.rate_hz, channels, format_name, codec, title, tags)
+    return AudioInfo(
+        duration_s,
+        first.rate_hz,
+        channels,
+        format_name,
+        codec,
+        title,
+        tags,
+        sound_track,
+        sound_tracks,
+        usable,
+    )
 
 
-def decode_audio(path: str | os.PathLike[str], *, name: str | None = None) -> Audio:
+def decode_audio(
+    path: str | os.PathLike[str], *, name: str | None = None, sound_track: int | None = None
+) -> Audio:
     """All the sound in a file, in a scratch file; `warnings` says where damage was mended.
 
     It refuses what `probe_audio` refuses.
     """
     name = readable(name) if name else readable_name(path)
-    probe_audio(path, name=name)
-    recording = _Recording(name)
-    with open_audio(Path(path), name) as source:
-        for piece in timeline(source):
-            recording.add(piece)
-        stated_s = _stated_duration_s(source) or 0.0
-        cut_off = (
-            recording.ends_in_damage
-            or source.length.cut_off
-            or stated_s - recording.duration_s > _SHORTFALL_S
-            or (source.format == "ogg" and not _has_last_ogg_page(source.tail))
+    info = probe_audio(path, name=name, sound_track=sound_track)
+    if info.sound_track == ALL_TRACKS:
+        audio = _mixed([_decode(Path(path), name, each) for each in info.usable_tracks])
+    else:
+        audio = _decode(Path(path), name, info.sound_track)
+    if info.sound_tracks > 1:
+        read = f"track {info.sound_track} was read" if info.sound_track else "they were mixed"
+        audio.warnings += (
+            f"The file has {info.sound_tracks} sound tracks, and {read}. "
+            "To choose, give the file again with --sound-track, or with sound_track in the API.",
         )
+    return audio
+
+
+def _mixed(tracks: list[Audio]) -> Audio:
+    """At the first one's rate. A track with fewer channels than another is heard in all."""
+    rate_hz, channels = tracks[0].rate_hz, max(track.channels for track in tracks)
+    parts = [
+        track.resampled(rate_hz) if track.channels == channels else track.mono(rate_hz)
+        for track in tracks
+    ]
+    frames, writer = (
+        max(part.frames for part in parts),
+        AudioWriter(channels=channels, rate_hz=rate_hz),
+    )
+    for start in range(0, frames, rate_hz):
+        writer.write(
+            reduce(np.add, (part.read(start, min(start + rate_hz, frames)) for part in parts))
+        )
+    audio = writer.finish()
+    audio.warnings = tuple(dict.fromkeys(each for track in tracks for each in track.warnings))
+    return audio
+
+
+def _decode(path: Path, name: str, sound_track: int) -> Audio:
+    recording, stated_s = _Recording(name), 0.0
+    for index, part in enumerate(parts_of(path, name)):
+        chosen = None if index else sound_track
+        with ExitStack() as opened:
+            try:
+                source = opened.enter_context(open_audio(path, name, sound_track=chosen, part=part))
+            except InputError:
+                if not index:
+                    raise
+                recording.add(Gap(0.0))
+                continue
+            began_s = recording.duration_s
+            for piece in timeline(source):
+                recording.add(piece)
+            stated_s = began_s + (_stated_duration_s(source) or 0.0)
+            unended = source.format == "ogg" and not _has_last_ogg_page(source.tail)
+    short = stated_s - recording.duration_s > _SHORTFALL_S
+    cut_off = recording.ends_in_damage or source.length.cut_off or short or unended
     audio = recording.finish()
     if source.length.understated:
         audio.warnings += (
@@ -98,6 +179,22 @@ def decode_audio(path: str | os.PathLike[str], *, name: str | None = None) -> Au
     if cut_off:
         audio.warnings += (f"The file is cut off at {_clock(audio.duration_s)}.",)
     return audio
+
+
+def _heard_track(path: Path, name: str, part: range | None) -> int:
+    """The first sound track that is not silent, or else the loudest."""
+    with open_audio(path, name, part=part) as source:
+        peaks = dict.fromkeys(source.usable_tracks, 0.0)
+    for number in peaks if len(peaks) > 1 else ():
+        with open_audio(path, name, sound_track=number, part=part) as source:
+            for piece in timeline(source):
+                if isinstance(piece, Sound) and piece.samples.size:
+                    peaks[number] = max(
+                        peaks[number], float(np.ptp(piece.samples, axis=0).max()) / 2
+                    )
+                    if peaks[number] > _SILENT_PEAK:
+                        return number
+    return max(peaks, key=peaks.__getitem__)
 
 
 class _Recording:

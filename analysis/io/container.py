@@ -16,13 +16,15 @@ from av.container import InputContainer
 
 from analysis.errors import InputError
 from analysis.io.length_fields import LengthCheck, check_length
+from analysis.io.ogg import links
+from analysis.io.tags import all_artists, ape_tags, trailing_id3v1
 
 MAX_AUDIO_BYTES = 8 * 2**30
 
 # Only formats that hold their own sound: none of them names another file or an address.
 _FORMATS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,eac3,flac,flv,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,"
-    "nistsphere,ogg,rm,tta,w64,wav,wv"
+    "mxf,nistsphere,ogg,rm,tta,w64,wav,wv"
 )
 _ADVICE = "Give a recording such as WAV, FLAC, MP3, M4A or Ogg."
 _PLAYLIST = "a playlist or script that points to other files"
@@ -37,7 +39,7 @@ _OTHER_KINDS = (
 )
 _SIGNATURES = re.compile(
     rb"(RIFF|RIFX|RF64|BW64)....WAVE|FORM....AIF|fLaC|OggS|....ftyp"
-    rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|caff\x00|NIST_1A|#!AMR",
+    rb"|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75|caff\x00|\x06\x0e\x2b\x34|NIST_1A|#!AMR",
     re.DOTALL,
 )
 _BARE_AAC = re.compile(rb"\xff[\xf0\xf1\xf8\xf9]")
@@ -58,6 +60,8 @@ class OpenAudio:
     head: bytes  # the first bytes after any ID3 tags
     tail: bytes
     tags: Mapping[str, str]  # as written; bytes that are not UTF-8 stand as surrogates
+    sound_track: int = 1  # the stream's place among the file's sound tracks
+    usable_tracks: tuple[int, ...] = (1,)  # the one that the file marks as its default first
 
     @property
     def format(self) -> str:
@@ -65,15 +69,15 @@ class OpenAudio:
 
 
 class _View:
-    """A file from `start` on, with some bytes replaced and no name to guess a format from."""
+    """A part of a file, with some bytes replaced and no name to guess a format from."""
 
-    def __init__(self, file: BinaryIO, start: int, patches: Mapping[int, bytes]) -> None:
-        self._file, self._start, self._patches = file, start, patches
-        file.seek(start)
+    def __init__(self, file: BinaryIO, part: range, patches: Mapping[int, bytes]) -> None:
+        self._file, self._start, self._stop, self._patches = file, part.start, part.stop, patches
+        file.seek(part.start)
 
     def read(self, count: int) -> bytes:
         position = self.tell()
-        data = bytearray(self._file.read(count))
+        data = bytearray(self._file.read(max(min(count, self._stop - self._file.tell()), 0)))
         for offset, patch in self._patches.items():
             for index, byte in enumerate(patch, offset - position):
                 if 0 <= index < len(data):
@@ -82,7 +86,7 @@ class _View:
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         try:
-            self._file.seek(offset + self._start * (whence == os.SEEK_SET), whence)
+            self._file.seek(offset + (self._start, self._file.tell(), self._stop)[whence])
         except (OSError, OverflowError):  # a damaged header can point anywhere
             return -1
         return self.tell()
@@ -92,8 +96,13 @@ class _View:
 
 
 @contextmanager
-def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
-    """The file's main audio stream. Errors call the file `name`."""
+def open_audio(
+    path: Path, name: str, *, sound_track: int | None = None, part: range | None = None
+) -> Iterator[OpenAudio]:
+    """The file's main audio stream, or that of a number from 1. Errors call the file `name`.
+
+    `part` is one of `parts_of` the file.
+    """
     with _open_file(path, name) as file:
         tag_bytes, head, tail = _ends(file)
         _refuse_other_kinds(head, name)
@@ -106,13 +115,18 @@ def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
         signed = evident or tag_bytes > 0
         # FFmpeg takes whatever follows a large ID3 tag for MP3, so other formats go without it.
         start = tag_bytes if evident else 0
-        tags = _id3_tags(file, start) if start else {}
-        length = check_length(cast(BinaryIO, _View(file, start, {})))
+        ape, ape_start = ape_tags(file)
+        # A bare stream of frames would take the tag for a damaged one.
+        part = part or range(start, ape_start if ape_start and head.startswith(b"\xff") else size)
+        file.seek(0)
+        tags = _id3_tags(front=file.read(start)) if start else {}
+        older = _id3_tags(back=trailing_id3v1(file)) | ape
+        length = check_length(cast(BinaryIO, _View(file, part, {})))
         options = {"format_whitelist": _FORMATS, "protocol_whitelist": "none"}
         if _BARE_AAC.match(head):
             options["fflags"] = "+noparse"  # the parser's byte positions hide the damage it skips
         try:
-            view = _View(file, start, length.patches)
+            view = _View(file, part, length.patches)
             container = av.open(view, "r", container_options=options, metadata_errors=_KEEP_BYTES)
         except (av.FFmpegError, ValueError) as error:
             raise _unreadable(name, head, signed=signed) from error
@@ -123,18 +137,50 @@ def open_audio(path: Path, name: str) -> Iterator[OpenAudio]:
                 cause = cause if container.streams.audio else "it has no sound track"
                 raise InputError(f"{name}: {cause}. {_ADVICE}")
             default = av.stream.Disposition.default
-            stream = max(streams, key=lambda each: bool(each.disposition & default))
+            streams.sort(key=lambda each: not each.disposition & default)
+            numbers = {each.index: place for place, each in enumerate(container.streams.audio, 1)}
+            usable = {numbers[each.index]: each for each in streams}
+            sound_track = next(iter(usable)) if sound_track is None else sound_track
+            if (stream := usable.get(sound_track)) is None:
+                raise InputError(
+                    f"{name}: it has no sound track {sound_track} that can be read. "
+                    f"Choose from: {', '.join(map(str, sorted(usable)))}."
+                )
             if not signed and not stream.codec_context.sample_rate:
                 raise _unreadable(name, head, signed=False)
             if container.format.name == "ogg":  # elsewhere a stream's title is such as "Stereo"
                 tags |= stream.metadata
-            yield OpenAudio(container, stream, length, head, tail, tags | container.metadata)
+            tags |= container.metadata
+            # FFmpeg reads an MP3's ID3v1 only where there is no ID3v2, and APE is the fuller.
+            if container.format.name == "mp3" and not tag_bytes:
+                tags, older = older, tags
+            tags = {
+                key.lower(): text
+                for each in (older, tags)
+                for key, text in each.items()
+                if text.strip()
+            }
+            yield OpenAudio(container, stream, length, head, tail, tags, sound_track, tuple(usable))
 
 
-def _id3_tags(file: BinaryIO, tag_bytes: int) -> dict[str, str]:
-    """FFmpeg reads them if they are put before a moment of MP3."""
-    file.seek(0)
-    carrier = io.BytesIO(file.read(tag_bytes) + 4 * _SILENT_MP3_FRAME)
+def parts_of(path: Path, name: str) -> list[range | None]:
+    """The parts that have to be opened one after another. Most files are one, which is None."""
+    with _open_file(path, name) as file:
+        tag_bytes, head, _ = _ends(file)
+        is_ogg = head.startswith(b"OggS") and file.tell() <= MAX_AUDIO_BYTES
+        return [*links(file, tag_bytes)] if is_ogg else [None]
+
+
+def artists_of(path: Path, name: str, known: str) -> str:
+    with _open_file(path, name) as file:
+        return all_artists(file, known)
+
+
+def _id3_tags(*, front: bytes = b"", back: bytes = b"") -> dict[str, str]:
+    """FFmpeg reads them if they are put around a moment of MP3."""
+    if not (front or back):
+        return {}
+    carrier = io.BytesIO(front + 4 * _SILENT_MP3_FRAME + back)
     try:
         with av.open(carrier, "r", format="mp3", metadata_errors=_KEEP_BYTES) as container:
             return dict(container.metadata)

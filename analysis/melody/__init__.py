@@ -33,6 +33,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "analysis.melody.notes:sung_notes",
                 "Notes from syllables and the pitch contour, through gamakas and slides",
                 version=2,
+                weights=("syllables",),
             ),
         ),
     ),

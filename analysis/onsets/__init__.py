@@ -14,6 +14,7 @@ ANALYSES = (
                 "analysis.onsets.network:detect_onsets",
                 "The concert network's onset head",
                 version=2,
+                weights=("concert",),
             ),
             Method(
                 "group-delay",
@@ -29,6 +30,7 @@ ANALYSES = (
                 "umx-branch",
                 "analysis.onsets.umx_branch:detect_onsets",
                 "The onset branch of Open-Unmix, for tabla (Deshpande)",
+                weights=("umx-mtl",),
             ),
         ),
     ),

@@ -14,6 +14,7 @@ ANALYSES = (
                 "analysis.pitch.network:track_pitch",
                 "The concert network's pitch head",
                 version=2,
+                weights=("concert",),
             ),
             Method(
                 "modgd",

@@ -9,23 +9,52 @@ from analysis.arrays import Floats
 from analysis.audio import ANALYSIS_RATE_HZ, Audio, AudioWriter
 
 
+class Widened(Audio):
+    """A stem that follows from the recording, its own low band and its share of the top band.
+
+    Later analyses want only the low band, so the whole is not made until it is read.
+    """
+
+    def __init__(self, low: Audio, top_shares: Floats, hop_s: float, audio: Audio) -> None:
+        whole = Audio.deferred(lambda: _widen(low, top_shares, hop_s, audio), **audio.layout)
+        super().__init__(whole.read, **audio.layout)
+        self.low, self.top_shares, self.hop_s = low, top_shares, hop_s
+        self.with_copy(low)
+
+
+class Remainder(Audio):
+    """What some stems leave of the recording."""
+
+    def __init__(self, audio: Audio, *stems: Audio) -> None:
+        def fetch(start: int, stop: int) -> Floats:
+            return audio.read(start, stop) - sum(stem.read(start, stop) for stem in stems)
+
+        super().__init__(fetch, **audio.layout)
+        self.stems = stems
+        lows = [stem.low for stem in stems if isinstance(stem, Widened)]
+        if lows and len(lows) == len(stems):
+            mixture = Audio.deferred(
+                lambda: audio.centred().resampled(ANALYSIS_RATE_HZ), **lows[0].layout
+            )
+            self.with_copy(Remainder(mixture, *lows))
+
+
 def remainder(audio: Audio, *stems: Audio) -> Audio:
-    return Audio(
-        lambda start, stop: audio.read(start, stop) - sum(stem.read(start, stop) for stem in stems),
-        frames=audio.frames,
-        channels=audio.channels,
-        rate_hz=audio.rate_hz,
-    )
+    return Remainder(audio, *stems)
 
 
 def at_full_bandwidth(low_stem: Audio, top_shares: Floats, hop_s: float, audio: Audio) -> Audio:
     """A network hears up to 8 kHz; above that a stem takes the share that it has just below.
 
     `top_shares` has that share every `hop_s`.
-    Taking that share of the whole recording, and correcting the low band, resamples only once.
     """
     if audio.rate_hz == ANALYSIS_RATE_HZ:
         return low_stem
+    return Widened(low_stem, top_shares, hop_s, audio)
+
+
+def _widen(low_stem: Audio, top_shares: Floats, hop_s: float, audio: Audio) -> Audio:
+    """Taking the share of the whole recording, and correcting the low band, resamples only once."""
     mixture = audio.centred()
     low_mixture = mixture.resampled(ANALYSIS_RATE_HZ)
     frame_times_s = np.arange(len(top_shares)) * hop_s
@@ -54,4 +83,4 @@ def at_full_bandwidth(low_stem: Audio, top_shares: Floats, hop_s: float, audio: 
         start, stop = writer.frames, min(writer.frames + len(correction), audio.frames)
         if stop > start:
             writer.write(correction[: stop - start] + share_of(mixture, start, stop))
-    return writer.finish().with_copy(low_stem)
+    return writer.finish()

@@ -1,9 +1,8 @@
 """Stems from the concert network's masks."""
 
-from analysis.audio import ANALYSIS_RATE_HZ, Audio
+from analysis.audio import Audio
 from analysis.networks.concert_features import HOP_S
 from analysis.networks.concert_pass import hear
-from analysis.parallel import in_order
 from analysis.results.stems import Stems
 from analysis.separation.bandwidth import at_full_bandwidth, remainder
 
@@ -11,12 +10,6 @@ from analysis.separation.bandwidth import at_full_bandwidth, remainder
 def separate(audio: Audio) -> Stems:
     """One mask for all channels, so that each player stays in place in the stereo image."""
     hearing = hear(audio)
-    low = (hearing.vocals, hearing.percussion)
-    vocals, percussion = in_order(
-        lambda stem: at_full_bandwidth(low[stem], hearing.top_shares[:, stem], HOP_S, audio), (0, 1)
-    )
-    low_other = remainder(
-        audio.centred().resampled(ANALYSIS_RATE_HZ), hearing.vocals, hearing.percussion
-    )
-    other = remainder(audio, vocals, percussion).with_copy(low_other)
-    return Stems(vocals, percussion, other, hearing.certainty)
+    vocals = at_full_bandwidth(hearing.vocals, hearing.top_shares[:, 0], HOP_S, audio)
+    percussion = at_full_bandwidth(hearing.percussion, hearing.top_shares[:, 1], HOP_S, audio)
+    return Stems(vocals, percussion, remainder(audio, vocals, percussion), hearing.certainty)

@@ -14,6 +14,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "analysis.spikes.network:infer_spikes",
                 "One network for every indicator and frame rate, calibrated in spikes",
                 version=2,
+                weights=("spikes",),
             ),
             Method(
                 "gdspike",
@@ -24,12 +25,14 @@ ANALYSES: tuple[Analysis, ...] = (
                 "s2s",
                 "analysis.spikes.s2s:s2s",
                 "Learnt analysis and synthesis filters around three dense layers (Sebastian 2019)",
+                weights=("spikes-s2s",),
             ),
             Method(
                 "sharpened",
                 "analysis.spikes.gdspike:sharpened",
                 "GDspike on the network's output",
                 version=2,
+                weights=("spikes",),
             ),
         ),
     ),

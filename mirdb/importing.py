@@ -29,8 +29,16 @@ class Line:
 
 
 class Import:
-    def __init__(self, options: ReadOptions, *, collection: str | None, publish: bool) -> None:
+    def __init__(
+        self,
+        options: ReadOptions,
+        *,
+        collection: str | None,
+        publish: bool,
+        sound_track: int | None = None,
+    ) -> None:
         self.options = options
+        self.sound_track = sound_track
         self.collection = readable(collection or "")
         self.publish = publish
         self.counts: Counter[str] = Counter()
@@ -81,14 +89,20 @@ class Import:
             return REFUSED, f"{shown}: {str(error).removeprefix(f'{readable(path.name)}: ')}"
         recording = result.recording
         verdict = ADDED if result.created else RESTORED if result.restored else KNOWN
-        return verdict, f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording})"
+        mended = "; what the archive had lost of it is mended" * result.mended
+        return (
+            verdict,
+            f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording}{mended})",
+        )
 
     def _ingest(self, path: Path, kept_in: str) -> Ingested:
         options = self.options.to_json()
         # Suite2p's F.npy is read with the files beside it, so they are its original together.
         folder = (path.parent if path.name == "F.npy" else path).resolve()
         if not (path.exists() and is_suite2p_folder(folder)):
-            return ingest(path, folder=kept_in, reading_options=options)
+            return ingest(
+                path, sound_track=self.sound_track, folder=kept_in, reading_options=options
+            )
         with tempfile.TemporaryDirectory() as scratch:
             packed = Path(scratch, "suite2p.zip")
             pack_suite2p(folder, packed)

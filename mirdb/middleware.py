@@ -6,18 +6,22 @@ from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from analysis.io.audio import MAX_AUDIO_BYTES
+from mirdb.catalog import cache, repair
 from mirdb.catalog.models import Archive
+from mirdb.catalog.store import Lost
 from mirdb.refusals import refusal
 from mirdb.throttling import Allowance, address_of
 
 View = Callable[[HttpRequest], HttpResponse]
 
 LARGEST_FORM_BYTES = 2**20
+_REBUILD_S = 30
 POLICY = "; ".join(
     [
         "default-src 'self'",
@@ -92,6 +96,23 @@ def private_archive(view: View) -> View:
         return redirect_to_login(request.get_full_path())
 
     return respond
+
+
+class LostFiles(MiddlewareMixin):
+    """A request that meets a lost file has it made again, and says so."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, cache.Busy):
+            detail = "Many downloads are being prepared. Try again in a moment."
+            return refusal(request, 503, detail, retry_s=_REBUILD_S)
+        if not (isinstance(error, Lost) and (recording := repair.recording_with(error.filename))):
+            return None
+        lost = {error.filename, *repair.lost_files(recording)}
+        repair.rebuild(recording, lost)
+        if recording.original.name in lost:
+            return refusal(request, 503, repair.NEEDS_ORIGINAL)
+        detail = "A stored result was lost, and is being computed again. Try again in a moment."
+        return refusal(request, 503, detail, retry_s=_REBUILD_S)
 
 
 def _account_of(request: HttpRequest) -> int | None:

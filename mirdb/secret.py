@@ -1,5 +1,6 @@
 """The key that signs sessions, made on first use."""
 
+import os
 import secrets
 import tempfile
 from contextlib import suppress
@@ -12,6 +13,7 @@ def stored_secret(path: Path) -> str:
         with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
             draft.write(secrets.token_urlsafe(50))
             draft.flush()
+            os.fsync(draft)
             with suppress(FileExistsError):
                 path.hardlink_to(draft.name)
     return path.read_text().strip()

@@ -96,6 +96,7 @@ MIDDLEWARE = [
     "mirdb.middleware.private_archive",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "mirdb.middleware.LostFiles",
 ]
 
 ROOT_URLCONF = "mirdb.urls"

@@ -1,8 +1,17 @@
-"""The flags that say how to read calcium traces, which `analyze` and `import` share."""
+"""The flags that say how to read a file, which `analyze` and `import` share."""
 
 from argparse import ArgumentParser, Namespace
 
 from analysis.traces import ORIENTATIONS, UNITS, ReadOptions
+
+
+def add_sound_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sound-track",
+        type=int,
+        metavar="N",
+        help="which of a video's sound tracks to read, from 1; 0 mixes them all",
+    )
 
 
 def add_trace_options(parser: ArgumentParser) -> None:

@@ -131,7 +131,16 @@ def store_result(recording, analysis, result, method=None):
     chosen = ANALYSES[analysis].method(method)
     status, reason = ("skipped", "There is nothing to hear.") if result is None else ("done", "")
     return save_run(
-        recording, Outcome(analysis, chosen.name, chosen.version, status, result, reason)
+        recording,
+        Outcome(
+            analysis,
+            chosen.name,
+            chosen.version,
+            status,
+            result,
+            reason,
+            weights=chosen.weights_identity(),
+        ),
     )
 
 

@@ -95,9 +95,13 @@ class UploadSerializer(serializers.ModelSerializer):
 
 
 class TrackUploadSerializer(UploadSerializer):
+    sound_track = serializers.IntegerField(
+        min_value=0, required=False, help_text="Which of a video's to read, from 1; 0 mixes all."
+    )
+
     class Meta:
         model = Track
-        fields = ("file", "folder", *DETAILS, *TRACK_DETAILS)
+        fields = ("file", "folder", "sound_track", *DETAILS, *TRACK_DETAILS)
 
 
 class NeuronUploadSerializer(UploadSerializer):

@@ -20,7 +20,8 @@ def _delete_stored_files(instance: Any, **_: Any) -> None:
 
 
 def _delete_original(instance: Any, **_: Any) -> None:
-    from mirdb.catalog import leftovers
+    from mirdb.catalog import cache, leftovers
 
+    cache.forget(instance.sha256)
     if instance.original:
         leftovers.discard([instance.original.name])

@@ -5,7 +5,9 @@ from pathlib import Path
 
 from analysis.io.traces import is_suite2p_folder
 
-_AUDIO = "aac aif aifc aiff caf flac m4a mka mkv mov mp2 mp3 mp4 oga ogg opus rf64 w64 wav webm wma"
+_AUDIO = (
+    "aac aif aifc aiff caf flac m4a mka mkv mov mp2 mp3 mp4 mxf oga ogg opus rf64 w64 wav webm wma"
+)
 _TRACES = "csv h5 hdf5 mat npy npz nwb tsv xls xlsx"
 RECORDING_SUFFIXES = {f".{suffix}" for suffix in f"{_AUDIO} {_TRACES}".split()}
 SYSTEM_FOLDERS = ("__MACOSX", "@eaDir")

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from analysis.io.audio import MAX_AUDIO_BYTES, NotAudio, probe_audio
 from analysis.io.legacy_text import readable
 from analysis.io.traces import looks_like_traces
 from analysis.traces import Traces
-from mirdb.catalog import editing, effective, neurons, originals, scheduling
+from mirdb.catalog import editing, effective, neurons, originals, repair, scheduling
 from mirdb.catalog.models import Kind, NeuronRecording, Recording, Status, Track
 from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.readers import read_apart
@@ -42,6 +42,7 @@ class Ingested:
     recording: Track | NeuronRecording
     created: bool  # False when the same file was already there
     restored: bool = False  # it was in the bin, and is back, unpublished
+    mended: bool = False  # the archive's copy of it, or a result, was lost
 
 
 def ingest(
@@ -53,26 +54,31 @@ def ingest(
     metadata: Mapping[str, Any] | None = None,
     reading_options: Mapping[str, Any] | None = None,
     user: User | None = None,
+    sound_track: int | None = None,
 ) -> Ingested:
     """Add a track or a neuron recording, unpublished, and queue its analysis.
 
     Without `kind`, the content decides. `metadata` takes the fields of `editing.edit`, and wins
     over the file's own. The same file again is the same recording: it leaves the bin if it was
     there, and is tried again if it had failed. `folder` is where its owner keeps it, by which a
-    sheet tells files of one name apart. Raises InputError.
+    sheet tells files of one name apart. It also mends whatever that recording has lost, and with
+    another `sound_track` has that one analysed. Raises InputError.
     """
     name = readable(name or path.name) or "upload"
     try:
         _require_file(path, name)
         # Probing is quick and hashing is not, so a track is refused before it is hashed.
-        track = _as_track(path, name, kind)
+        track = _as_track(path, name, kind, sound_track)
         sha256 = originals.digest(path)
     except OSError as error:
         raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from None
     if known := Recording.objects.filter(sha256=sha256).first():
         if known.file_name == name and not known.folder:
             Recording.objects.filter(pk=known.pk).update(folder=_plain_folder(folder))
-        return _again(known.specific, name, kind, reading_options, user)
+        mended = repair.mend_from(known.specific, path)
+        if track and sound_track is not None and known.kind == Kind.TRACK:
+            _choose_sound_track(known.track, track.sound_track)
+        return replace(_again(known.specific, name, kind, reading_options, user), mended=mended)
 
     recording, traces = (track, None) if track else _read_neurons(path, name, reading_options or {})
     given = {key: value for key, value in (metadata or {}).items() if value not in ("", None)}
@@ -133,6 +139,14 @@ def _again(
     return Ingested(recording, created=False, restored=restored)
 
 
+def _choose_sound_track(track: Track, sound_track: int | None) -> None:
+    if sound_track != track.sound_track:
+        with editing.revising(track):
+            scheduling.interrupt(track)
+            Track.objects.filter(pk=track.pk).update(sound_track=sound_track)
+            scheduling.request_analysis(track)
+
+
 def _plain_folder(folder: str) -> str:
     names = map(readable, folder.replace("\\", "/").split("/"))
     return "/".join(name for name in names if name not in ("", ".", ".."))[-1000:]
@@ -148,12 +162,12 @@ def _require_file(path: Path, name: str) -> None:
         raise InputError(f"{name}: it is not an ordinary file. Give a file that can be copied.")
 
 
-def _as_track(path: Path, name: str, kind: str | None) -> Track | None:
+def _as_track(path: Path, name: str, kind: str | None, sound_track: int | None) -> Track | None:
     """None for a file that is to be read as traces."""
     if kind == Kind.NEURONS:
         return None
     try:
-        return _read_track(path, name)
+        return _read_track(path, name, sound_track)
     except NotAudio:
         if kind == Kind.TRACK or not looks_like_traces(path):
             raise
@@ -170,13 +184,17 @@ def _read_neurons(
     return recording, traces
 
 
-def _read_track(path: Path, name: str) -> Track:
-    info = read_apart(probe_audio, path, name=name, s_per_mb=PROBE_S_PER_MB)
+def _read_track(path: Path, name: str, sound_track: int | None) -> Track:
+    info = read_apart(
+        probe_audio, path, name=name, s_per_mb=PROBE_S_PER_MB, sound_track=sound_track
+    )
+    chosen = Track.UNCHOSEN if sound_track is None else sound_track
     track = Track(
         kind=Kind.TRACK,
         duration_s=info.duration_s,
         rate_hz=info.rate_hz,
         channels=info.channels,
+        sound_track=chosen if info.sound_tracks > 1 else None,
         file_tags=plain_json({key: value[:LONGEST_TAG] for key, value in info.tags.items()}),
     )
     tagged = {

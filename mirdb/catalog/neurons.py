@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
+from analysis.errors import InputError
 from analysis.io.traces import read_traces
 from analysis.traces import ReadOptions, Traces
 from mirdb.catalog import originals, scheduling, store
 from mirdb.catalog.editing import revising
 from mirdb.catalog.fingerprints import digest
-from mirdb.catalog.models import GroundTruth, NeuronRecording, Roi
+from mirdb.catalog.models import Asset, GroundTruth, NeuronRecording, Roi
 from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import TRACES
-from mirdb.catalog.saving import replace_asset, stored
+from mirdb.catalog.saving import replace_asset, save_asset, stored
 from mirdb.catalog.signals import recording_changed
 
 
@@ -34,7 +36,7 @@ def read(path: Path, name: str, options: Mapping[str, Any]) -> tuple[Traces, dic
 
 def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> None:
     """Read the original with other options, and analyse that. If it cannot be, nothing changes."""
-    with originals.local_copy(recording) as path:
+    with originals.checked_copy(recording) as path:
         traces, columns = read(path, recording.file_name, reading_options)
     with stored(traces, recording.sha256, TRACES) as manifest, revising(recording):
         scheduling.interrupt(recording)
@@ -49,6 +51,16 @@ def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> No
         attach_traces(recording, traces, manifest)
         scheduling.request_analysis(recording)
         recording_changed.send(NeuronRecording, recording=recording)
+
+
+def store_again(recording: Any, claim: UUID) -> Asset:
+    """Replace lost traces by the same reading of the original. The ROIs stay as they are."""
+    with originals.checked_copy(recording) as path:
+        traces, _ = read(path, recording.file_name, recording.reading_options)
+    if traces.dff.shape != (recording.roi_count, recording.frame_count):
+        raise InputError("Its traces are lost, and its file now reads otherwise. Read it again.")
+    fingerprint = digest(recording.reading_options)
+    return save_asset(recording, TRACES, traces, fingerprint=fingerprint, claim=claim)
 
 
 def attach_traces(

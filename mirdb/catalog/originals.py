@@ -1,16 +1,16 @@
 """The files that were put into the archive, stored by their SHA-256 and never changed."""
 
 import hashlib
-import os
 import re
 import secrets
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
-from django.core.files.storage import default_storage
-
+from analysis.audio import Audio
 from analysis.errors import InputError
-from mirdb.catalog.models import Recording
+from analysis.io.audio import decode_audio
+from mirdb.catalog.models import Recording, Track
 from mirdb.catalog.store import files
 
 
@@ -30,25 +30,29 @@ def keep(path: Path, sha256: str, name: str) -> files.StoredFile:
     if stored.sha256 != sha256:
         files.remove(stored.name)
         raise InputError(f"{name}: it changed while it was read. Add it when it is complete.")
-    if files.is_on_disk():
-        _flush(stored.name)
     return stored
-
-
-def _flush(name: str) -> None:
-    """An accepted upload must outlast a power cut, as its row does."""
-    path = Path(default_storage.path(name))
-    with path.open("rb") as file:
-        os.fsync(file)
-    for folder in path.parents[: name.count("/")]:
-        with suppress(OSError):  # some network file systems cannot flush a folder
-            descriptor = os.open(folder, os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
 
 
 def local_copy(recording: Recording) -> AbstractContextManager[Path]:
     """A path to the original, which must only be read."""
     return files.on_disk(str(recording.original.name))
+
+
+def file_of(recording: Recording) -> files.StoredFile:
+    name, content_type = str(recording.original.name), "application/octet-stream"
+    return files.StoredFile(name, recording.size_bytes, recording.sha256, content_type)
+
+
+@contextmanager
+def checked_copy(recording: Recording) -> Iterator[Path]:
+    """`local_copy`, for what is computed from the original. Raises `Lost` if that has changed."""
+    file_of(recording).open().close()
+    with local_copy(recording) as path:
+        if digest(path) != recording.sha256:
+            raise files.lost(str(recording.original.name))
+        yield path
+
+
+def decoded(track: Track) -> Audio:
+    with checked_copy(track) as path:
+        return decode_audio(path, name=track.file_name, sound_track=track.sound_track)

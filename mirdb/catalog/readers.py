@@ -5,6 +5,7 @@ be quicker still, but is not safe in a web server's threads.
 """
 
 import atexit
+import errno
 import logging
 import os
 import pickle
@@ -24,7 +25,8 @@ import django
 from django.conf import settings
 
 from analysis.errors import AnalysisError, InputError
-from mirdb.catalog import watchdog
+from mirdb.catalog import outages, watchdog
+from mirdb.catalog.store import Lost
 
 T = TypeVar("T")
 
@@ -47,11 +49,13 @@ def read_apart(
     *arguments: Any,
     name: str,
     s_per_mb: float = watchdog.S_PER_MB,
+    more_s: float = 0,
     **options: Any,
 ) -> T:
     """`read(path, *arguments, name=name, **options)`. A crash or a hang is an InputError."""
     call = partial(read, path.absolute(), *arguments, name=name, **options)
-    cpu_s = watchdog.allowance_s(path.stat().st_size if path.exists() else 0, s_per_mb=s_per_mb)
+    size_bytes = path.stat().st_size if path.exists() else 0
+    cpu_s = watchdog.allowance_s(size_bytes, s_per_mb=s_per_mb) + more_s
     with _turns:
         for attempt in range(TRIES):
             reader = _Reader() if attempt else _rested_reader()
@@ -158,9 +162,11 @@ def _answer(call: Callable[[], Any], name: str, cpu_s: float) -> tuple[Any, Exce
     try:
         with watchdog.limited_to(cpu_s):
             value = call()
-    except AnalysisError as error:
+    except (AnalysisError, Lost) as error:
         failure = error
     except Exception as error:
+        if outages.is_full_disk(error):  # which is not the file's fault
+            return None, OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)), False
         logger.exception("%s: its reader failed", name)
         failure = InputError(f"{name}: it cannot be read ({type(error).__name__}). Save it again.")
     return value, failure, _held_bytes() < RETIRED_ABOVE_BYTES

@@ -15,9 +15,10 @@ from analysis.errors import InputError
 from analysis.io.audio import NotAudio, decode_audio
 from analysis.io.folder import choose_folder, write_folder
 from analysis.io.legacy_text import readable
+from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import ANALYSES, plan, run_suite, source_of
 from analysis.traces import ReadOptions, Traces
-from mirdb.trace_options import add_trace_options, trace_options
+from mirdb.trace_options import add_sound_options, add_trace_options, trace_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--option", "NAME.KEY=VALUE", "set an option of an analysis's method"),
     ):
         parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    add_sound_options(parser)
     add_trace_options(parser)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = "analyses and their methods, the default first:\n" + "\n".join(
@@ -39,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     choices = parse_choices(arguments.only, arguments.method, arguments.option)
-    reading = trace_options(arguments)
+    reading, sound_track = trace_options(arguments), getattr(arguments, "sound_track", None)
     try:
         arguments.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -51,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     failed = False
     for path in dict.fromkeys(arguments.files):
         try:
-            failed |= not _analyze(path, arguments.out, choices, reading)
+            failed |= not _analyze(path, arguments.out, choices, reading, sound_track)
         except InputError as error:
             failed = True
             print(error, file=sys.stderr)
@@ -62,10 +64,12 @@ def run(arguments: argparse.Namespace) -> int:
     return int(failed)
 
 
-def _analyze(path: Path, out: Path, choices: Choices, reading: ReadOptions) -> bool:
+def _analyze(
+    path: Path, out: Path, choices: Choices, reading: ReadOptions, sound_track: int | None
+) -> bool:
     """Whether every analysis was done or skipped."""
     name = _shown(path)
-    recording = _read(path, reading)
+    recording = _read(path, reading, sound_track)
     if not plan(source := source_of(recording), choices.only):
         usual = ", ".join(analysis.name for analysis in plan(source))
         raise InputError(f"{name}: it holds {source}, so --only must name one of: {usual}.")
@@ -95,9 +99,11 @@ def _analyze(path: Path, out: Path, choices: Choices, reading: ReadOptions) -> b
     return "failed" not in statuses
 
 
-def _read(path: Path, reading: ReadOptions) -> Audio | Traces:
+def _read(path: Path, reading: ReadOptions, sound_track: int | None) -> Audio | Traces:
     try:
-        return decode_audio(path, name=_shown(path))
+        if sound_track is None:
+            sound_track = likeliest_sound_track(path, _shown(path))
+        return decode_audio(path, name=_shown(path), sound_track=sound_track)
     except NotAudio:
         # Imported here, since its libraries take longer to load than a song takes to decode.
         from analysis.io.traces import looks_like_traces, read_traces

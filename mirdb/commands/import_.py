@@ -9,13 +9,14 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from mirdb.startup import open_archive
-from mirdb.trace_options import add_trace_options, trace_options
+from mirdb.trace_options import add_sound_options, add_trace_options, trace_options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("paths", metavar="PATH", type=Path, nargs="+")
     parser.add_argument("--collection", metavar="NAME", help="put them in this collection")
     parser.add_argument("--publish", action="store_true", help="publish them without a review")
+    add_sound_options(parser)
     add_trace_options(parser)
 
 
@@ -25,7 +26,12 @@ def run(arguments: Namespace) -> int:
     from mirdb.importing import ADDED, Import
     from mirdb.jobs.queue import worker_count
 
-    batch = Import(options, collection=arguments.collection, publish=arguments.publish)
+    batch = Import(
+        options,
+        collection=arguments.collection,
+        publish=arguments.publish,
+        sound_track=getattr(arguments, "sound_track", None),
+    )
     failed = False
     for line in batch.run(arguments.paths):
         failed |= line.is_error

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -10,16 +10,18 @@ from django.db import transaction
 
 from analysis.audio import Audio
 from analysis.errors import AnalysisError
-from analysis.io.audio import decode_audio
+from analysis.io.audio import decode_audio, probe_audio
 from analysis.method import Analysis, Method
+from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import ANALYSES, Outcome, plan, run_analysis
 from analysis.traces import Traces
-from mirdb.catalog import leftovers, originals, outages, results, watchdog
+from mirdb.catalog import leftovers, neurons, originals, outages, repair, results, store, watchdog
 from mirdb.catalog.assets import AssetRecipe, recipes_for
 from mirdb.catalog.fingerprints import digest
 from mirdb.catalog.models import Recording, Run, Track
 from mirdb.catalog.plain import plain_json
-from mirdb.catalog.saving import save_asset, save_run
+from mirdb.catalog.saving import file_names, save_asset, save_run
+from mirdb.catalog.scheduling import lock
 from mirdb.catalog.signals import recording_changed
 from mirdb.jobs.claims import Claim
 from mirdb.jobs.options import curators_options
@@ -31,14 +33,41 @@ def bring_up_to_date(claim: Claim) -> str:
     """Returns what failed, in words, or nothing."""
     recording = Recording.objects.get(pk=claim.pk).specific
     leftovers.clear_results(recording, claim.key)
-    return _Update(recording, claim).run()
+    if lost := repair.lost_files(recording):
+        repair.mark_lost(recording, lost)
+    if recording.original.name in lost:
+        return repair.NEEDS_ORIGINAL
+    try:
+        if isinstance(recording, Track) and recording.sound_track == Track.UNCHOSEN:
+            _choose_sound_track(recording, claim)
+        return _Update(recording, claim).run()
+    except store.Lost as error:
+        if error.filename == recording.original.name:
+            return repair.NEEDS_ORIGINAL
+        repair.rebuild(recording, [error.filename])  # which asks for another pass
+        return "A stored result is missing or damaged."
+
+
+def _choose_sound_track(track: Track, claim: Claim) -> None:
+    claim.begin("choosing a sound track")
+    with originals.checked_copy(track) as path:
+        tracks = len(probe_audio(path, name=track.file_name).usable_tracks)
+        cpu_s = watchdog.allowance_s(track.size_bytes, duration_s=track.duration_s)
+        with watchdog.limited_to(tracks * cpu_s):
+            track.sound_track = likeliest_sound_track(path, track.file_name)
+    Track.objects.filter(pk=track.pk, sound_track=Track.UNCHOSEN).update(
+        sound_track=track.sound_track
+    )
 
 
 class _Inputs(Mapping[str, Outcome]):
     """What each analysis hands to later ones. A stored result is read only if one asks for it."""
 
-    def __init__(self, recording: Recording, corrections: dict[str, Any]) -> None:
+    def __init__(
+        self, recording: Recording, corrections: dict[str, Any], source: Callable[[], Any]
+    ) -> None:
         self.recording = recording
+        self.source = source
         self.curated = {
             analysis: corrections[field]
             for analysis, field in results.REPLACED_BY.items()
@@ -62,7 +91,7 @@ class _Inputs(Mapping[str, Outcome]):
             result = results.curated_result(self.recording, name, self.curated[name])
             return Outcome(name, run.method, run.version, "done", result)
         if name not in self.held:
-            self.held[name] = run.load()
+            self.held[name] = run.load(self.source)
         return Outcome(name, run.method, run.version, run.status, self.held[name], run.reason)
 
     def __iter__(self) -> Iterator[str]:
@@ -79,16 +108,22 @@ class _Update:
         self.recording = recording
         self.claim = claim
         self.corrections = results.corrections_of(recording)
-        self.inputs = _Inputs(recording, self.corrections)
+        self.inputs = _Inputs(recording, self.corrections, lambda: self.source)
         self.runs = {(run.analysis, run.method): run for run in recording.runs.all()}
         self.assets = {asset.name: asset for asset in recording.assets.all()}
         traces = self.assets.get(results.TRACES)
-        self.source_identity = recording.sha256, traces.fingerprint if traces else ""
+        if traces and traces.fingerprint == repair.LOST:
+            claim.begin("reading")
+            traces = self.assets[results.TRACES] = neurons.store_again(recording, claim.key)
+        sound_track = getattr(recording, "sound_track", None)
+        reading = traces.fingerprint if traces else "" if sound_track is None else str(sound_track)
+        self.source_identity = recording.sha256, reading
         self.failures: list[str] = []
 
     def run(self) -> str:
         kind: Any = self.recording.kind
         recipes = recipes_for(kind)
+        self._drop_lost_runs()
         self._build(recipe for recipe in recipes if not recipe.needs)
         asked_for = {name for name, _ in self.runs if name in ANALYSES}
         analyses = plan(kind, asked_for | {analysis.name for analysis in plan(kind)})
@@ -105,6 +140,20 @@ class _Update:
                     self._analyse(analysis, method)
         return "\n".join(self.failures)
 
+    def _drop_lost_runs(self) -> None:
+        """Storing one result reads others, so all go first; but only if they can be made again."""
+        lost = [run for run in self.runs.values() if run.fingerprint == repair.LOST]
+        if not (lost and self.source):
+            return
+        with transaction.atomic():
+            lock(self.recording, self.claim.key)
+            for run in lost:
+                leftovers.discard(file_names(run.manifest))
+                run.manifest, run.status, run.fingerprint = None, Run.Status.QUEUED, ""
+                Run.objects.filter(pk=run.pk).update(
+                    manifest=None, status=run.status, fingerprint=""
+                )
+
     @cached_property
     def source(self) -> Audio | Traces:
         """Read once, and only when something is stale."""
@@ -114,12 +163,15 @@ class _Update:
             return traces
         track = self.recording
         cpu_s = watchdog.allowance_s(track.size_bytes, duration_s=track.duration_s)
-        with originals.local_copy(track) as path, watchdog.limited_to(cpu_s):
-            audio = decode_audio(path, name=track.file_name)
+        with originals.checked_copy(track) as path, watchdog.limited_to(cpu_s):
+            audio = decode_audio(path, name=track.file_name, sound_track=track.sound_track)
         # A header's length can be wrong; this one is counted.
         with transaction.atomic():
             warnings = plain_json(audio.warnings)
             if self.claim.row.update(duration_s=audio.duration_s, warnings=warnings):
+                Track.objects.filter(pk=track.pk).update(
+                    rate_hz=audio.rate_hz, channels=audio.channels
+                )
                 recording_changed.send(Track, recording=track)
         return audio
 
@@ -127,8 +179,11 @@ class _Update:
         name, is_default = analysis.name, method == analysis.method()
         options = curators_options(self.recording, name, method, self.corrections)
         inputs = {need: self.inputs.identity(need) for need in method.inputs() if need in ANALYSES}
+        made_by = (
+            (method.version, weights) if (weights := method.weights_identity()) else method.version
+        )
         fingerprint = digest(
-            self.source_identity, method.name, method.version, method.options() | options, inputs
+            self.source_identity, method.name, made_by, method.options() | options, inputs
         )
         run = self.runs.get((name, method.name))
         if run and run.fingerprint == fingerprint and run.is_default == is_default:
@@ -139,7 +194,9 @@ class _Update:
         started = time.monotonic()
         outcome = run_analysis(name, source, self.inputs, method=method.name, parameters=options)
         elapsed_s = time.monotonic() - started
-        if outcome.error and outages.is_passing(outcome.error):
+        if outcome.error and (
+            outages.is_passing(outcome.error) or isinstance(outcome.error, store.Lost)
+        ):
             raise outcome.error
         outages.await_database()
         run = save_run(

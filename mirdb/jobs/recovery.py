@@ -8,7 +8,8 @@ from uuid import UUID
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from analysis.suite import plan
+from analysis.suite import ANALYSES, plan
+from mirdb.catalog import cache
 from mirdb.catalog.assets import recipes_for
 from mirdb.catalog.models import Asset, Kind, Recording, Run, Status
 from mirdb.catalog.plain import plain_text
@@ -27,15 +28,20 @@ MODELS = (Recording, Task)
 
 def sweep(*, trust_heartbeats: bool = True) -> None:
     """Take work back from dead or silent workers, and queue whatever waits without a message."""
+    release_abandoned(trust_heartbeats=trust_heartbeats)
+    cache.sweep()
+    with broker.connect() as connection:
+        for model in MODELS:
+            due = queue.waiting(model).filter(queued_at__lte=timezone.now())
+            queue.send(due, connection, most=OLDEST_SWEPT)
+
+
+def release_abandoned(*, trust_heartbeats: bool = True) -> None:
     for worker in presence.dead_workers():
         release_worker(worker, "The worker died")
     for model in MODELS if trust_heartbeats else ():
         silent = model.objects.filter(heartbeat_at__lt=timezone.now() - LONGEST_SILENCE)
         release(silent, "The worker stopped answering")
-    with broker.connect() as connection:
-        for model in MODELS:
-            due = queue.waiting(model).filter(queued_at__lte=timezone.now())
-            queue.send(due, connection, most=OLDEST_SWEPT)
 
 
 def release_worker(worker: UUID, cause: str) -> None:
@@ -66,17 +72,16 @@ def release(rows: QuerySet[Any], cause: str) -> None:
 
 
 def queue_outdated() -> int:
-    """Queue the recordings that were analysed by other methods or versions than today's."""
+    """Queue the recordings analysed by other methods, versions or weights than today's."""
     count = 0
     for kind in Kind.values:
         source: Any = kind
         runs = Run.objects.filter(recording=OuterRef("pk"), is_default=True)
         assets = Asset.objects.filter(recording=OuterRef("pk"))
-        changed = lacking = Q(pk__in=[])
+        changed = Q(Exists(_outdated_runs().filter(recording=OuterRef("pk"))))
+        lacking = Q(pk__in=[])
         for analysis in plan(source):
-            method, its_runs = analysis.method(), runs.filter(analysis=analysis.name)
-            changed |= Q(Exists(its_runs.exclude(method=method.name, version=method.version)))
-            lacking |= ~Q(Exists(its_runs))
+            lacking |= ~Q(Exists(runs.filter(analysis=analysis.name)))
         for recipe in recipes_for(kind):
             buildable, built = Q(), assets.filter(name=recipe.name)
             for need in recipe.needs:
@@ -88,3 +93,15 @@ def queue_outdated() -> int:
         outdated = Q(changed | lacking, status=Status.DONE) | Q(changed, status=Status.FAILED)
         count += request_analysis_of(Recording.objects.filter(outdated, kind=kind))
     return count
+
+
+def _outdated_runs() -> QuerySet[Run]:
+    """A run of a method that is gone is left alone, unless it is the default."""
+    outdated = Q(pk__in=[])
+    for analysis in ANALYSES.values():
+        its = Q(analysis=analysis.name)
+        outdated |= its & Q(is_default=True) & ~Q(method=analysis.method().name)
+        for method in analysis.methods:
+            current = Q(version=method.version, weights=method.weights_identity())
+            outdated |= its & Q(method=method.name) & ~current
+    return Run.objects.filter(outdated).exclude(status=Run.Status.QUEUED)

@@ -3,25 +3,27 @@
 import gc
 import logging
 import pkgutil
+import time
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.apps import apps
 from django.db import Error as DatabaseError
 from django.db import connections
+from django.db.models import Q
 from django.utils import timezone
 from rq import get_current_job
 
 from analysis.errors import AnalysisError
 from mirdb import logs
 from mirdb.catalog import outages
-from mirdb.catalog.models import Recording, Work
+from mirdb.catalog.models import Recording, Status, Work
 from mirdb.catalog.plain import plain_json
 from mirdb.catalog.scheduling import ClaimLost
-from mirdb.jobs import recovery
+from mirdb.jobs import presence, recovery
 from mirdb.jobs.claims import Claim
 from mirdb.jobs.models import Task
 from mirdb.jobs.pipeline import bring_up_to_date
@@ -30,6 +32,10 @@ logger = logging.getLogger(__name__)
 
 REST_PER_TRY = 4
 LONGEST_REST = timedelta(hours=1)
+
+
+class TimeUp(BaseException):
+    """The job has run for as long as its queue allows. No analysis may take this for its error."""
 
 
 def perform(model_label: str, pk: int) -> None:
@@ -56,6 +62,19 @@ def work_on(model: type[Work], pk: int, worker: UUID) -> None:
             outages.patiently(record_the_end)
 
 
+def work_here(recording: Recording) -> None:
+    """Do a recording's waiting job in this process, or wait for the worker that has taken it."""
+    presence.show(name := uuid4())
+    row = Recording.objects.kept().filter(pk=recording.pk)
+    # One that waits with an error has been put off, for want of room or of a server.
+    unfinished = row.filter(Q(status=Status.RUNNING) | Q(status=Status.QUEUED, error=""))
+    work_on(Recording, recording.pk, name)
+    while unfinished.exists():
+        time.sleep(1)
+        recovery.release_abandoned()
+        work_on(Recording, recording.pk, name)
+
+
 def _attempt(claim: Claim) -> Callable[[], None]:
     """Do the work, and return the step that records how it ended."""
     started = timezone.now()
@@ -71,6 +90,8 @@ def _attempt(claim: Claim) -> Callable[[], None]:
     except (ClaimLost, Recording.DoesNotExist):
         logger.info("withdrawn while it ran")
         return lambda: None
+    except TimeUp:
+        return partial(recovery.release, claim.row, "The job ran out of time")
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         if outages.is_passing(error):

@@ -15,6 +15,7 @@ from rq import Queue, Worker, worker_registration
 from rq.exceptions import InvalidJobOperation
 from rq.job import Job
 from rq.serializers import JSONSerializer
+from rq.timeouts import JobTimeoutException, UnixSignalDeathPenalty
 
 from analysis.audio import Audio
 from analysis.suite import run_suite
@@ -24,6 +25,7 @@ from mirdb.catalog.assets import RECIPES
 from mirdb.jobs import broker, presence, recovery
 from mirdb.jobs.lifetime import end_with_parent
 from mirdb.jobs.queue import queues, taken_key
+from mirdb.jobs.work import TimeUp
 
 logger = logging.getLogger(__name__)
 
@@ -32,9 +34,17 @@ REGISTRATION_S = 45
 CRASHED = "The analysis crashed, hung or ran out of memory"
 
 
+class _TimeLimit(UnixSignalDeathPenalty):
+    def handle_death_penalty(self, signum: int, frame: FrameType | None) -> None:
+        if self._exception is JobTimeoutException:
+            raise TimeUp
+        super().handle_death_penalty(signum, frame)  # RQ also times its wait for the job's process
+
+
 class ArchiveWorker(Worker):
     """Its name is the key with which it claims rows."""
 
+    death_penalty_class = _TimeLimit
     told_to_stop = False
     _loaded = False
 
@@ -107,7 +117,6 @@ def work(name: UUID, lines: list[str]) -> None:
 def _load_code_and_networks() -> None:
     """Once, before the first fork, so that no job pays for it. An idle worker stays small."""
     try:
-        import mirdb.jobs.work  # noqa: F401
         from mirdb.demo import concert, neurons
 
         for recipe in RECIPES.values():

@@ -9,8 +9,9 @@ from functools import partial
 from itertools import islice
 from pathlib import PurePosixPath
 
-from mirdb.catalog import store
+from mirdb.catalog import originals, store
 from mirdb.catalog.models import Run, Track
+from mirdb.catalog.store.sounds import form_for
 from mirdb.listening.annotations import Annotation, annotations_of
 
 EVERYTHING = "everything.zip"
@@ -28,12 +29,16 @@ class Download:
     content_type: str
     chunks: Callable[[], Iterator[bytes]]
     file: store.StoredFile | None = None  # where it is stored as it is sent
+    build: Callable[[], store.StoredFile] | None = None  # or else what makes such a file
+
+    def as_file(self) -> store.StoredFile | None:
+        return self.build() if self.build else self.file
 
 
 def downloads_of(track: Track) -> list[Download]:
     runs = list(track.runs.filter(status=Run.Status.DONE))
     parts = [*_sounds(track, runs), *map(_encoded, annotations_of(track, runs))]
-    everything = partial(_zipped, parts, track)
+    everything = partial(_everything, parts, track)
     return [*parts, Download(EVERYTHING, "", "Everything", "application/zip", everything)]
 
 
@@ -54,24 +59,17 @@ def _sounds(track: Track, runs: Sequence[Run]) -> Iterator[Download]:
     name = (
         f"original{suffix}" if is_sound and re.fullmatch(r"\.[a-z0-9]{1,5}", suffix) else "original"
     )
-    original = store.StoredFile(
-        track.original.name, track.size_bytes, track.sha256, "application/octet-stream"
-    )
-    yield _stored(name, "Recording", "original file", original)
+    yield _stored(name, "Recording", "original file", originals.file_of(track))
     for run in sorted(runs, key=lambda run: not run.is_default):
         kind = "Stems" if run.analysis == "separation" else run.analysis.capitalize()
         group = kind if run.is_default else f"{kind} by {run.method}"
-        for field, file in _sound_fields(run).items():
-            name = f"{field}{_variant(run)}{PurePosixPath(file.name).suffix}"
-            yield _stored(name, group, field, file)
-
-
-def _sound_fields(run: Run) -> dict[str, store.StoredFile]:
-    nodes = run.manifest["value"]["fields"] if run.manifest else {}
-    sounds = [
-        name for name, node in nodes.items() if isinstance(node, dict) and node["is"] == "sound"
-    ]
-    return {name: run.file(name) for name in sounds}
+        for field, is_built in store.sound_fields(run.manifest).items():
+            form = form_for(store.sound_layout(run.manifest, field)["channels"])
+            name, file = f"{field}{_variant(run)}.{form}", partial(run.file, field)
+            if is_built:
+                yield Download(name, group, field, f"audio/{form}", _read(file), build=file)
+            else:
+                yield _stored(name, group, field, file())
 
 
 def _variant(run: Run) -> str:
@@ -79,11 +77,15 @@ def _variant(run: Run) -> str:
 
 
 def _stored(name: str, group: str, title: str, file: store.StoredFile) -> Download:
+    return Download(name, group, title, file.content_type, _read(lambda: file), file)
+
+
+def _read(file: Callable[[], store.StoredFile]) -> Callable[[], Iterator[bytes]]:
     def chunks() -> Iterator[bytes]:
-        with file.open() as content:
+        with file().open() as content:
             yield from content.chunks(CHUNK_BYTES)
 
-    return Download(name, group, title, file.content_type, chunks, file)
+    return chunks
 
 
 def _encoded(annotation: Annotation) -> Download:
@@ -116,6 +118,14 @@ class _Outlet(list[bytes]):
         return data
 
 
+def _everything(parts: Sequence[Download], track: Track) -> Iterator[bytes]:
+    """What is lost or cannot be built is found before the answer starts, which can then say so."""
+    for part in parts:
+        if file := part.as_file():
+            file.open().close()
+    return _zipped(parts, track)
+
+
 def _zipped(parts: Sequence[Download], track: Track) -> Iterator[bytes]:
     """A zip made as it is sent, so that neither memory nor disk grows with the track."""
     outlet = _Outlet()
@@ -123,8 +133,9 @@ def _zipped(parts: Sequence[Download], track: Track) -> Iterator[bytes]:
     with zipfile.ZipFile(outlet, "w") as archive:
         for part in parts:
             entry = zipfile.ZipInfo(f"{_plain_title(track)}/{part.name}", made_at)
-            entry.compress_type = zipfile.ZIP_STORED if part.file else zipfile.ZIP_DEFLATED
-            entry.file_size = part.file.size_bytes if part.file else 0  # decides on Zip64
+            file = part.as_file()
+            entry.compress_type = zipfile.ZIP_STORED if file else zipfile.ZIP_DEFLATED
+            entry.file_size = file.size_bytes if file else 0  # decides on Zip64
             entry.external_attr = 0o644 << 16
             with archive.open(entry, "w") as member:
                 for chunk in part.chunks():

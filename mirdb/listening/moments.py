@@ -1,4 +1,4 @@
-"""A short stretch of a track's true samples, read without decoding the rest.
+"""A short stretch of a track's samples, read without decoding the rest.
 
 They come from the stems, which sum to the recording. Unlike the original these can always be
 sought in exactly, and unlike the playable copy they keep the phase.
@@ -13,7 +13,7 @@ from analysis.arrays import Floats
 from analysis.audio import Audio
 from analysis.results.stems import STEM_NAMES
 from mirdb.catalog.models import Run
-from mirdb.catalog.store import StoredFile
+from mirdb.catalog.store import StoredFile, kept_sound
 from mirdb.catalog.store.sounds import FULL_SCALE
 
 _SETTLING_S = 0.05  # of the resampler
@@ -23,14 +23,17 @@ def samples_around(
     separation: Run, at_s: float, length: int, rate_hz: int, stems: Sequence[str] = STEM_NAMES
 ) -> Floats:
     """The sum of those stems in one channel. Element `length // 2` is at `at_s`."""
-    layout = separation.value(stems[0])
-    margin = round(_SETTLING_S * rate_hz)
+    kept = [kept_sound(separation.manifest, name) for name in stems]
+    layout, margin = kept[0][1], round(_SETTLING_S * rate_hz)
     start = round((at_s - (length // 2 + margin) / rate_hz) * layout.rate_hz)
     stop = start + round((length + 2 * margin) / rate_hz * layout.rate_hz)
-    summed = np.sum([_read(separation.file(name), layout, start, stop) for name in stems], axis=0)
-    return (
-        Audio.from_array(summed, layout.rate_hz).mono(rate_hz).read(margin, margin + length)[:, 0]
-    )
+    parts = [_read(file, sound, start, stop) for file, sound in kept]
+    mono = np.zeros(length, np.float32)
+    for channels in {part.shape[1] for part in parts}:  # a remainder is kept in one channel
+        summed = np.sum([part for part in parts if part.shape[1] == channels], axis=0)
+        sound = Audio.from_array(summed, layout.rate_hz).mono(rate_hz)
+        mono += sound.read(margin, margin + length)[:, 0]
+    return mono
 
 
 def _read(stored: StoredFile, layout: Audio, start: int, stop: int) -> Floats:

@@ -16,7 +16,7 @@ from mirdb.listening.waveform import peak_of
 
 LOWEST_HZ, HIGHEST_HZ = 62.5, 8000.0
 BANDS = 168  # two to a semitone
-WINDOW, HOP = 1024, 320  # 64 ms and 20 ms
+WINDOW, HOP = 1024, 512  # 64 ms and 32 ms
 STEPS_PER_DB = 2  # 255 is a sinusoid as large as the recording's peak
 TILT_DB_PER_OCTAVE = 3  # in the picture only; without it the upper partials are lost in the dark
 SHOWN_DB = 50

@@ -21,17 +21,17 @@ def peak_of(sound: Audio) -> float:
     return sound.derived("peak", measure)
 
 
-def build(mono: Audio) -> dict[str, Any]:
+def build(mono: Audio, *, samples_per_row: int = SAMPLES_PER_ROW) -> dict[str, Any]:
     peak = peak_of(mono)
 
     def rows(samples: Floats) -> pyramid.Rows:
-        starts = np.arange(0, len(samples), SAMPLES_PER_ROW)
+        starts = np.arange(0, len(samples), samples_per_row)
         extremes = [np.maximum.reduceat(samples, starts), -np.minimum.reduceat(samples, starts)]
         scaled = np.stack(extremes, axis=1).astype(float) * (FULL_SCALE / (peak or 1.0))
         return np.rint(scaled + ZERO).astype(np.uint8)
 
-    blocks = (rows(block.samples[:, 0]) for block in mono.blocks(SAMPLES_PER_ROW * 8192))
-    step_s = SAMPLES_PER_ROW / mono.rate_hz
+    blocks = (rows(block.samples[:, 0]) for block in mono.blocks(samples_per_row * 8192))
+    step_s = samples_per_row / mono.rate_hz
     return pyramid.build(blocks, width=2, step_s=step_s, pool=np.max) | {"peak": peak}
 
 

@@ -3,22 +3,28 @@
 import csv
 import io
 import re
-import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
-from itertools import islice
+from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from analysis.arrays import Floats
 from analysis.io.neuron_files import NeuronExport, write_mat, write_npz, write_nwb
 from analysis.io.tables import inert, table_text
+from mirdb.catalog import cache, store
 from mirdb.catalog.models import NeuronRecording, Run
+from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import stored_traces
 from mirdb.neurons.runs import true_spikes_s
 
-_CHUNK_BYTES = 1 << 20
-_CHUNK_ROWS = 10_000
+_Write = Callable[[NeuronExport, Path], None]
+
+_CHUNK_BYTES = 1 << 18
+_S_PER_VALUE = 2e-5  # of processor time; several times what a CSV takes
 
 
 @dataclass(frozen=True)
@@ -35,56 +41,89 @@ def saved_name(recording: NeuronRecording, run: Run, name: str) -> str:
     return f"{title or f'recording {recording.pk}'}{method}.{name}"
 
 
-def _spike_table(recording: NeuronRecording, run: Run) -> Iterator[bytes]:
-    return map(str.encode, table_text("spikes.csv", {"spikes": run.load()}))
+@dataclass(frozen=True)
+class _Order:
+    """All that an export is made from, for a process that has no database."""
+
+    traces: store.Manifest
+    spikes: store.Manifest
+    method: str
+    title: str
+    created: datetime
+    accepted: tuple[bool, ...]
+    metadata: dict[str, str]
+    true_spikes_s: Mapping[int, Floats]
 
 
-def _event_table(recording: NeuronRecording, run: Run) -> Iterator[bytes]:
-    names = run.value("roi_names")
-    events = zip(run.value("event_rois"), run.value("event_times_s"), strict=True)
-    return _table(("roi", "time_s"), ((names[roi], round(time_s, 4)) for roi, time_s in events))
+def _built(write: _Write, name: str, recording: NeuronRecording, run: Run) -> Iterator[bytes]:
+    """Another process writes the file, once for all who ask, and before the answer starts.
+
+    So the web server's memory does not grow with it, and a failure cannot pass for a short file.
+    """
+    order = _Order(
+        stored_traces(recording).manifest,
+        run.manifest,
+        run.method,
+        recording.title,
+        recording.created_at,
+        tuple(recording.rois.values_list("accepted", flat=True)),
+        {key: getattr(recording, key) for key in ("species", "area", "indicator")},
+        true_spikes_s(recording),
+    )
+
+    def build(folder: Path) -> None:
+        with store.localised(order.traces) as traces, store.localised(order.spikes) as spikes:
+            local = replace(order, traces=traces, spikes=spikes)
+            allowed_s = recording.roi_count * recording.frame_count * _S_PER_VALUE
+            read_apart(_write, folder / name, write, local, name=name, more_s=allowed_s)
+
+    truths = [(roi, list(times_s)) for roi, times_s in order.true_spikes_s.items()]
+    inputs = vars(order) | {"created": None, "true_spikes_s": truths}
+    folder = cache.built(recording.sha256, (name, version("mirdb"), inputs), build)
+    return _read_out((folder / name).open("rb"))
 
 
-def _roi_table(recording: NeuronRecording, run: Run) -> Iterator[bytes]:
-    spikes = run.load()
-    verdicts = recording.rois.values_list("accepted", flat=True)
+def _write(path: Path, write: _Write, order: _Order, *, name: str) -> None:
+    traces = replace(store.load(order.traces), accepted=order.accepted, metadata=order.metadata)
+    spikes = store.load(order.spikes)
+    write(
+        NeuronExport(order.title, order.created, traces, spikes, order.method, order.true_spikes_s),
+        path,
+    )
+
+
+def _spike_table(export: NeuronExport, path: Path) -> None:
+    _write_text(table_text("spikes.csv", {"spikes": export.spikes}), path)
+
+
+def _event_table(export: NeuronExport, path: Path) -> None:
+    spikes = export.spikes
+    events = zip(spikes.event_rois, spikes.event_times_s, strict=True)
+    rows = ((spikes.roi_names[roi], round(time_s, 4)) for roi, time_s in events)
+    _write_table(("roi", "time_s"), rows, path)
+
+
+def _roi_table(export: NeuronExport, path: Path) -> None:
+    spikes = export.spikes
     rows = zip(
         spikes.roi_names,
-        [str(accepted).lower() for accepted in verdicts],
+        [str(accepted).lower() for accepted in export.accepted.tolist()],
         spikes.rates_hz.round(4),
         spikes.noise.round(3),
         spikes.roi_warnings or [""] * len(spikes.roi_names),
         strict=True,
     )
-    return _table(("roi", "accepted", "rate_hz", "noise", "warning"), rows)
+    _write_table(("roi", "accepted", "rate_hz", "noise", "warning"), rows, path)
 
 
-def _table(header: tuple[str, ...], rows: Iterable[tuple[Any, ...]]) -> Iterator[bytes]:
-    remaining, batch = iter(rows), [header]
-    while batch:
-        text = io.StringIO()
-        csv.writer(text).writerows(map(inert, row) for row in batch)
-        yield text.getvalue().encode()
-        batch = list(islice(remaining, _CHUNK_ROWS))
+def _write_table(header: tuple[str, ...], rows: Iterable[tuple[Any, ...]], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(inert, row) for row in chain([header], rows))
 
 
-def _whole(
-    write: Callable[[NeuronExport, Path], None], recording: NeuronRecording, run: Run
-) -> Iterator[bytes]:
-    """The file is written before the answer starts, so a failure cannot pass for a short file."""
-    traces = replace(
-        stored_traces(recording).load(),
-        accepted=tuple(recording.rois.values_list("accepted", flat=True)),
-        metadata={key: getattr(recording, key) for key in ("species", "area", "indicator")},
-    )
-    truths = true_spikes_s(recording)
-    export = NeuronExport(
-        recording.title, recording.created_at, traces, run.load(), run.method, truths
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "export.nwb")  # only PyNWB minds the name
-        write(export, path)
-        return _read_out(path.open("rb"))
+def _write_text(pieces: Iterable[str], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(pieces)
 
 
 def _read_out(file: io.BufferedReader) -> Iterator[bytes]:
@@ -94,12 +133,13 @@ def _read_out(file: io.BufferedReader) -> Iterator[bytes]:
 
 _CSV = "text/csv; charset=utf-8"
 EXPORTS = {
-    "spikes.csv": Export("Expected spikes per bin (CSV)", _CSV, _spike_table),
-    "events.csv": Export("Events (CSV)", _CSV, _event_table),
-    "rois.csv": Export("ROIs and verdicts (CSV)", _CSV, _roi_table),
-    "recording.npz": Export("Everything, for NumPy", "application/zip", partial(_whole, write_npz)),
-    "recording.mat": Export(
-        "Everything, for MATLAB", "application/x-matlab-data", partial(_whole, write_mat)
-    ),
-    "recording.nwb": Export("Everything, as NWB", "application/x-hdf5", partial(_whole, write_nwb)),
+    name: Export(title, content_type, partial(_built, write, name))
+    for name, title, content_type, write in (
+        ("spikes.csv", "Expected spikes per bin (CSV)", _CSV, _spike_table),
+        ("events.csv", "Events (CSV)", _CSV, _event_table),
+        ("rois.csv", "ROIs and verdicts (CSV)", _CSV, _roi_table),
+        ("recording.npz", "Everything, for NumPy", "application/zip", write_npz),
+        ("recording.mat", "Everything, for MATLAB", "application/x-matlab-data", write_mat),
+        ("recording.nwb", "Everything, as NWB", "application/x-hdf5", write_nwb),
+    )
 }

@@ -1,14 +1,13 @@
 """Checking the stored files against the rows that name them."""
 
-import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from mirdb.catalog import repair, scheduling
 from mirdb.catalog.inventory import Named, named_files
-from mirdb.catalog.store import StoredFile
-from mirdb.catalog.store.files import CHUNK_BYTES
+from mirdb.catalog.models import Recording
 
-MISSING, DAMAGED = "missing", "damaged"
+MISSING, DAMAGED = repair.MISSING, repair.DAMAGED
 
 
 @dataclass(frozen=True)
@@ -24,25 +23,24 @@ class Fault:
 def checked_files(*, checksums: bool = True) -> Iterator[Fault | None]:
     """One item for each named file, None if it is whole. The archive may be running."""
     for named in named_files():
-        kind = _fault_of(named.file, checksums)
+        kind = repair.fault_of(named.file, checksum=checksums)
         # A worker may have replaced it since its row was read.
         yield Fault(named, kind) if kind and named in named_files(named.recording_id) else None
 
 
-def _fault_of(file: StoredFile, checksum: bool) -> str | None:
-    try:
-        with file.open() as content:
-            if content.size != file.size_bytes:
-                return DAMAGED
-            if not checksum:
-                return None
-            digest = hashlib.sha256()
-            for chunk in content.chunks(CHUNK_BYTES):
-                digest.update(chunk)
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
-        return MISSING
-    except (ConnectionError, TimeoutError):
-        raise  # which says nothing of the file
-    except OSError as error:
-        return f"unreadable ({error.strerror})"
-    return None if digest.hexdigest() == file.sha256 else DAMAGED
+def queue_repairs(faults: Iterable[Fault]) -> tuple[list[Recording], list[Recording]]:
+    """The recordings that now wait to be rebuilt, and those that have lost their original."""
+    names: dict[int, set[str]] = {}
+    for fault in faults:
+        names.setdefault(fault.named.recording_id, set()).add(fault.named.file.name)
+    queued: list[Recording] = []
+    bereft: list[Recording] = []
+    for pk, lost in names.items():
+        if recording := Recording.objects.filter(pk=pk).first():
+            repair.rebuild(recording, lost)
+            if recording.original.name in lost:
+                bereft.append(recording)
+            else:
+                scheduling.request_analysis(recording)  # also if an earlier repair had failed
+                queued.append(recording)
+    return queued, bereft

@@ -1,5 +1,7 @@
 """A track's files."""
 
+from itertools import chain
+
 from django.http import HttpResponseBase, StreamingHttpResponse
 from django.urls import reverse
 from django.utils.http import content_disposition_header
@@ -48,10 +50,13 @@ class DownloadView(FileView):
             raise NotFound(f"This track has no such file. Choose from: {', '.join(downloads)}.")
         download = downloads[name]
         response: HttpResponseBase
-        if download.file:
-            response = file_response(request, download.file)
+        if file := download.as_file():
+            response = file_response(request, file)
         else:
-            response = StreamingHttpResponse(download.chunks(), content_type=download.content_type)
+            # A result that cannot be read fails on the first chunk, while an error can be sent.
+            chunks = download.chunks()
+            whole = chain([next(chunks, b"")], chunks)
+            response = StreamingHttpResponse(whole, content_type=download.content_type)
             response["Cache-Control"] = "private, no-cache"
         response["Content-Disposition"] = content_disposition_header(True, saved_name(track, name))
         return response

@@ -47,6 +47,7 @@ def file_response(
         status = 206
     else:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{file.size_bytes}"})
+    file.open().close()  # once the answer has begun, it cannot say that the file is lost
     return StreamingHttpResponse(
         _chunks(file, wanted) if request.method == "GET" else (),
         status=status,

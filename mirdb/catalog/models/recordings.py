@@ -3,6 +3,7 @@
 from typing import Any, Self, TypeVar
 
 from django.conf import settings
+from django.core.validators import MaxLengthValidator
 from django.db import models
 
 from mirdb.catalog.access import Viewer, is_curator, is_member
@@ -10,6 +11,8 @@ from mirdb.catalog.models.archive import Archive
 from mirdb.catalog.models.work import Work
 
 R = TypeVar("R", bound="Recording")
+
+LONGEST_DESCRIPTION = 100_000  # characters
 
 
 class Kind(models.TextChoices):
@@ -39,6 +42,10 @@ class Review(models.TextChoices):
     CORRECTED = "corrected"
 
 
+def _description() -> "models.TextField[Any, str]":
+    return models.TextField(blank=True, validators=[MaxLengthValidator(LONGEST_DESCRIPTION)])
+
+
 class CollectionQuerySet(models.QuerySet["Collection"]):
     def visible_to(self, user: Viewer) -> Self:
         """Even a collection's name stays hidden until something in it is published."""
@@ -52,7 +59,7 @@ class Collection(models.Model):
     LONGEST_NAME = 200
 
     name = models.CharField(max_length=LONGEST_NAME, unique=True)
-    description = models.TextField(blank=True)
+    description = _description()
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = CollectionQuerySet.as_manager()
@@ -87,7 +94,7 @@ class Recording(Work):
 
     kind = models.CharField(max_length=8, choices=Kind, editable=False)
     title = models.CharField(max_length=300, db_index=True)
-    description = models.TextField(blank=True)
+    description = _description()
     collections = models.ManyToManyField(Collection, related_name="recordings", blank=True)
     synthetic = models.BooleanField(default=False)
 
@@ -147,6 +154,8 @@ def _review() -> "models.CharField[Any, str]":
 
 
 class Track(Recording):
+    UNCHOSEN = -1
+
     artist = _name()
     album = _name()
     tradition = _name()
@@ -155,6 +164,8 @@ class Track(Recording):
     file_tags = models.JSONField(default=dict, blank=True, editable=False)
     rate_hz = models.PositiveIntegerField(default=0, editable=False)
     channels = models.PositiveSmallIntegerField(default=0, editable=False)
+    # Where the file has several: as `decode_audio` takes it, or UNCHOSEN until a worker chooses.
+    sound_track = models.SmallIntegerField(null=True, blank=True, editable=False)
 
     # The effective values, which `catalog.effective` keeps: a curator's, or else the machine's.
     gender = models.CharField(

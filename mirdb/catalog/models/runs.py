@@ -1,9 +1,11 @@
 """Rows that hold a stored value and name its files."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.db import models
 
+from analysis.audio import Audio
 from mirdb.catalog import store
 from mirdb.catalog.models.recordings import Recording
 
@@ -19,21 +21,39 @@ class Stored(models.Model):
     class Meta:
         abstract = True
 
-    def load(self) -> Any:
-        """The whole value, or None. Sound in it is decoded only when it is read."""
-        return store.load(self.manifest) if self.manifest else None
+    def load(self, original: Callable[[], Audio] | None = None) -> Any:
+        """The whole value, or None. Sound in it is decoded only when it is read.
+
+        `original` gives the track's sound, for a caller who may have decoded it already.
+        """
+        if not self.manifest:
+            return None
+        return store.load(self.manifest, original=original or self._original)
 
     def value(self, field: str) -> Any:
         """One field of the value, without reading the others."""
-        return store.load(self.manifest, field)
+        return store.load(self.manifest, field, original=self._original)
 
     def array(self, field: str) -> store.StoredArray:
         """An array field, to be read in slices."""
         return store.array(self.manifest, field)
 
     def file(self, field: str) -> store.StoredFile:
-        """The file that holds a sound or a blob."""
+        """The file that holds a sound or a blob. That of a stem may have to be built first."""
+        from mirdb.catalog.whole_stems import stem_file
+
+        if store.sound_fields(self.manifest).get(field):
+            return stem_file(self._track, self.manifest, field)
         return store.file(self.manifest, field)
+
+    @property
+    def _track(self) -> Any:
+        return self.recording.specific  # type: ignore[attr-defined]
+
+    def _original(self) -> Audio:
+        from mirdb.catalog.originals import decoded
+
+        return decoded(self._track)
 
 
 class Run(Stored):
@@ -48,6 +68,7 @@ class Run(Stored):
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="runs")
     analysis = models.CharField(max_length=40)
     method = models.CharField(max_length=60)
+    weights = models.TextField(blank=True)  # see `Method.weights_identity`
     is_default = models.BooleanField()  # the run that rows, search and later analyses use
     status = models.CharField(max_length=8, choices=Status)
     parameters = models.JSONField(default=dict, blank=True)
@@ -73,7 +94,7 @@ class Run(Stored):
 
     def report(self) -> dict[str, Any]:
         """This run as result.json gives it."""
-        keys = ("status", "reason", "method", "version", "parameters", "summary")
+        keys = ("status", "reason", "method", "version", "weights", "parameters", "summary")
         return {key: getattr(self, key) for key in keys}
 
 

@@ -1,6 +1,8 @@
 """Files in Django's storage, which may be a disk or somewhere else."""
 
+import errno
 import hashlib
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -14,6 +16,14 @@ from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
 CHUNK_BYTES = 1 << 20
+
+
+class Lost(FileNotFoundError):
+    """The file that a row names is missing, or is not the one that was stored."""
+
+
+def lost(name: str) -> Lost:
+    return Lost(errno.ENOENT, "A stored file is missing or damaged", name)
 
 
 @dataclass(frozen=True)
@@ -34,7 +44,24 @@ class StoredFile:
     gain: float = 1.0  # of a sound: its true samples are the file's times this
 
     def open(self) -> "File[bytes]":
+        try:
+            content = self.open_as_it_is()
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            raise lost(self.name) from None
+        if content.size != self.size_bytes:
+            content.close()
+            raise lost(self.name)
+        return content
+
+    def open_as_it_is(self) -> "File[bytes]":
         return default_storage.open(self.name)
+
+
+class LocalFile(StoredFile):
+    """Its name is a path on this machine."""
+
+    def open_as_it_is(self) -> "File[bytes]":
+        return File(Path(self.name).open("rb"))
 
 
 @dataclass(frozen=True)
@@ -75,11 +102,26 @@ def put(name: str, content: IO[bytes], content_type: str) -> StoredFile:
     content.seek(0)
     try:
         name = default_storage.save(name, File(content))
+        if is_on_disk():
+            flush(Path(default_storage.path(name)), folders=name.count("/") + 1)
     except BaseException:
         with suppress(OSError):
             remove(name)  # a full disk leaves the start of the file
         raise
     return StoredFile(name, size_bytes, digest.hexdigest(), content_type)
+
+
+def flush(path: Path, *, folders: int = 1) -> None:
+    """A file must outlast a power cut, as the row that names it does. So must its folders."""
+    with path.open("rb") as file:
+        os.fsync(file)
+    for folder in path.parents[:folders]:
+        with suppress(OSError):  # some network file systems cannot flush a folder
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
 
 
 def remove(name: str) -> None:

@@ -47,6 +47,7 @@ class GrowingFile:
     def append(self, piece: IO[bytes]) -> None:
         with self.path.open("ab") as file:
             shutil.copyfileobj(piece, file)
+        files.flush(self.path)
 
     def whole(self) -> AbstractContextManager[Path]:
         return nullcontext(self.path)

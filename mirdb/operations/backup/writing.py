@@ -92,7 +92,7 @@ class _Writer:
 
     def _add_file(self, file: StoredFile) -> str | None:
         try:
-            content = file.open()
+            content = file.open_as_it_is()
         except FileNotFoundError:
             return MISSING
         with content:

@@ -77,3 +77,12 @@ def test_purging_leaves_no_row_and_no_file(stored_files, django_capture_on_commi
         for recording in recordings:
             editing.purge(recording)
     assert (Recording.objects.count(), Run.objects.count(), stored_files()) == (0, 0, [])
+
+
+def test_a_description_has_a_limit(curator):
+    track, long = make_track(analysed=False), {"description": "a" * 100_001}
+    for answer in (
+        curator.patch(f"/api/v1/tracks/{track.pk}/", long, format="json"),
+        curator.post("/api/v1/collections/", {"name": "Tapes", **long}, format="json"),
+    ):
+        assert answer.status_code == 400 and "100000" in answer.json()["description"][0]

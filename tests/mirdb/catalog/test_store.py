@@ -134,7 +134,7 @@ def test_a_manifest_of_format_1_is_read_even_if_its_type_has_changed():
 
 def test_a_newer_format_and_a_foreign_type_are_refused():
     with pytest.raises(AnalysisError, match="newer mirdb"):
-        store.load({"format": 2})
+        store.load({"format": 3})
     value = {"is": "dataclass", "type": "fractions:Fraction", "fields": {}}
     with pytest.raises(AnalysisError, match="not one of mirdb's types"):
         store.load({"format": 1, "files": {}, "value": value})

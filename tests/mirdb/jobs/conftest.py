@@ -1,5 +1,7 @@
 """The real registry with scripted outcomes, so that a test can see and disturb what runs."""
 
+from functools import partial
+
 import pytest
 
 from analysis.suite import ANALYSES, Outcome
@@ -24,11 +26,12 @@ class Analyses:
         self.parameters[name] = parameters
         self.inputs[name] = {need: earlier[need] for need in ANALYSES[name].needs}
         self.during.pop(name, lambda: None)()
+        outcome = partial(Outcome, name, method, chosen.version, weights=chosen.weights_identity())
         if name in self.failing or any(
             each.status == "failed" for each in self.inputs[name].values()
         ):
-            return Outcome(name, method, chosen.version, "failed", reason="It broke.")
-        return Outcome(name, method, chosen.version, "done", self._result(name, audio))
+            return outcome("failed", reason="It broke.")
+        return outcome("done", self._result(name, audio))
 
     def since_last(self):
         ran, self.ran = self.ran, []

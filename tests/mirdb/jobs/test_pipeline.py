@@ -1,8 +1,10 @@
 import dataclasses
+import signal
 import uuid
 
 import pytest
 from django.core.files.storage import default_storage
+from rq.timeouts import JobTimeoutException
 
 from analysis.errors import InputError
 from analysis.method import Method
@@ -14,6 +16,7 @@ from mirdb.catalog.results import asset, reports
 from mirdb.jobs import recovery
 from mirdb.jobs.claims import Claim
 from mirdb.jobs.work import work_on
+from mirdb.jobs.worker import ArchiveWorker
 from mirdb.search import counting, index
 from mirdb.search.tracks import TRACKS
 from tests.factories import make_track, work_off
@@ -221,3 +224,43 @@ def test_an_asset_follows_what_it_needs_and_a_broken_one_stops_nothing(track, an
     track.refresh_from_db()
     assert (asset(track, "count").value("onsets"), asset(track, "copy")) == (1, None)
     assert (track.status, track.error) == ("failed", "copy: ValueError: no encoder")
+
+
+def test_an_upgrade_reruns_a_changed_method_that_is_not_the_default(track, analyses, monkeypatch):
+    default, other, *_ = ANALYSES["onsets"].methods
+    scheduling.request_method(track, "onsets", other.name)
+    work_off()
+    assert analyses.since_last() and recovery.queue_outdated() == 0
+    methods = (default, dataclasses.replace(other, version=99))
+    monkeypatch.setitem(
+        ANALYSES, "onsets", dataclasses.replace(ANALYSES["onsets"], methods=methods)
+    )
+    assert recovery.queue_outdated() == 1
+    work_off()
+    assert analyses.ran == [f"onsets={other.name}"]
+
+
+def test_other_weights_rerun_what_they_make_and_are_recorded(
+    track, analyses, monkeypatch, tmp_path
+):
+    shipped = reports(track)["gender"]["weights"]
+    (tmp_path / "gender.safetensors").write_bytes(b"other")
+    monkeypatch.setenv("MIRDB_WEIGHTS", str(tmp_path))
+    assert recovery.queue_outdated() == 1
+    work_off()
+    assert analyses.ran == ["gender"] and recovery.queue_outdated() == 0
+    assert reports(track)["gender"]["weights"] not in (shipped, "")
+
+
+def test_running_out_of_time_is_no_analysis_s_failure(db, monkeypatch):
+    def for_ever(audio):
+        with ArchiveWorker.death_penalty_class(100, JobTimeoutException):
+            signal.raise_signal(signal.SIGALRM)
+
+    monkeypatch.setattr(assets, "RECIPES", {})
+    monkeypatch.setattr(Method, "load", lambda method: for_ever)
+    track = make_track(analysed=False)
+    work_off()
+    track.refresh_from_db()
+    assert track.error.startswith("The job ran out of time during separation")
+    assert not track.runs.exists()

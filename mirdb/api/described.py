@@ -68,6 +68,10 @@ def described(view: V) -> V:
         {
             "count": serializers.IntegerField(),
             "exact": serializers.BooleanField(help_text="False where the count is an estimate."),
+            "ignored": serializers.ListField(
+                child=serializers.CharField(),
+                help_text="Parameters that this search does not have.",
+            ),
             "next": serializers.URLField(allow_null=True),
             "previous": serializers.URLField(allow_null=True),
             "results": shown(many=True),

@@ -8,24 +8,50 @@ from functools import cached_property, lru_cache
 
 from analysis.rhythm.talas import find_tala, shipped_talas
 from mirdb.catalog.models import TalaDefinition
-from mirdb.search.folding import name_key
-from mirdb.search.models import Alias
+from mirdb.search import names
+from mirdb.search.folding import name_key, stem
+from mirdb.search.models import Alias, Entry
 
 
 class Aliases:
     """The aliases as one search sees them. They are read when first needed."""
 
+    def __init__(self) -> None:
+        self._stored: dict[tuple[str, str], list[str]] = {}
+
     def other_names(self, name: str) -> list[str]:
         key = name_key(name)
-        return [other for other in self._groups.get(key, ()) if name_key(other) != key]
+        group = self._groups.get(key, ())
+        if not group and stem(key).endswith("tal"):  # as in rupaktaal
+            group = self._groups.get(tala_key(name), ())
+        return [other for other in group if name_key(other) != key]
 
     def keys(self, key: str) -> set[str]:
         """That key, and those of the name's aliases."""
-        return {key, *map(name_key, self._groups.get(key, ()))}
+        return {key, *map(names.stored_key, self._groups.get(names.unmarked(key), ()))}
+
+    def stored_keys(self, key: str, column: str) -> set[str]:
+        """`keys`, and whatever that column of the index holds for them in other scripts."""
+        own = {each for alias in self.keys(key) for each in names.variants(alias)}
+        # Two keys without a mark are alike only as variants, so those need not all be read.
+        start = names.MARK if key == names.unmarked(key) else ""
+        if (column, start) not in self._stored:
+            held = Entry.objects.filter(**{f"{column}__startswith": start})
+            self._stored[column, start] = list(held.values_list(column, flat=True).distinct())
+        stored = self._stored[column, start]
+        own |= {other for other in stored if any(names.alike(each, other) for each in own)}
+        return {each for found in own for each in self.keys(found)}
+
+    def usual_keys(self, keys: Iterable[str]) -> dict[str, str]:
+        """One key for a name in all its scripts and aliases. Give the commonest first."""
+        usual = {key: self.usual_key(key) for key in keys}
+        alike = names.merged([*usual, *usual.values()])
+        return {key: self.usual_key(alike[each]) for key, each in usual.items()}
 
     def usual_key(self, key: str) -> str:
         """One key for a name and all its aliases."""
-        return name_key(self._groups[key][0]) if key in self._groups else key
+        group = self._groups.get(names.unmarked(key))
+        return names.stored_key(group[0]) if group else key
 
     @cached_property
     def _groups(self) -> dict[str, tuple[str, ...]]:
@@ -43,7 +69,7 @@ class Aliases:
 def tala_key(name: str) -> str:
     """Adi, Ādi tāla and Adi (2 kalai) are one tāla."""
     tala = find_tala(name) if name else None
-    return name_key(tala.name if tala else name)
+    return names.stored_key(tala.name if tala else name)
 
 
 @lru_cache(maxsize=1)
@@ -52,6 +78,6 @@ def _merged(groups: Iterable[tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
     merged: dict[str, tuple[str, ...]] = {}
     for group in groups:
         known = (other for name in group for other in merged.get(name_key(name), ()))
-        names = tuple(dict.fromkeys([*known, *group]))
-        merged.update({name_key(name): names for name in names})
+        whole = tuple(dict.fromkeys([*known, *group]))
+        merged.update({name_key(name): whole for name in whole})
     return merged

@@ -78,12 +78,15 @@ def commonest(spellings: Counter[str]) -> str:
 def _facet(of: Filter, tally: Tally, sample: Sample, query: Query, aliases: Aliases) -> Facet:
     named = isinstance(of, Name)
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
-    for key, shown, count in tally:
-        spellings[aliases.usual_key(key) if named else key][shown] += count
-    chosen = {
-        aliases.usual_key(of.key(value)) if isinstance(of, Name) else value: value
+    typed = {
+        of.key(value) if isinstance(of, Name) else value: value
         for value in query.chosen.get(of.name, ())
     }
+    commonest_first = (key for key, _, _ in sorted(tally, key=lambda row: (-row[2], row[0])))
+    usual = aliases.usual_keys([*commonest_first, *typed]) if named else {}
+    for key, shown, count in tally:
+        spellings[usual.get(key, key)][shown] += count
+    chosen = {usual.get(key, key): value for key, value in typed.items()}
     for key, value in chosen.items():
         # No match has it, yet it has to be there to be turned off.
         spellings.setdefault(key, Counter({value: 0}))

@@ -12,8 +12,8 @@ from django.db.models import Max, Min, Model, Q
 
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
-from mirdb.search.folding import name_key
 from mirdb.search.marks import MARKED_COLUMNS, mark, range_marks
+from mirdb.search.names import stored_key
 from mirdb.search.terms import Term
 
 LARGEST_NUMBER = 1_000_000_000
@@ -47,7 +47,7 @@ class Name:
     name: str  # also the column of `Entry` that holds its key
     label: str
     shown_column: str
-    key: Callable[[str], str] = name_key
+    key: Callable[[str], str] = stored_key
 
     def read(self, typed: str) -> str:
         return typed
@@ -56,7 +56,8 @@ class Name:
         return Q(**{f"entry__{self.name}__in": self.keys(values, aliases)})
 
     def keys(self, values: Sequence[str], aliases: Aliases) -> list[str]:
-        return sorted({key for value in values for key in aliases.keys(self.key(value))})
+        found = (aliases.stored_keys(self.key(value), self.name) for value in values)
+        return sorted({key for keys in found for key in keys})
 
 
 @dataclass(frozen=True)

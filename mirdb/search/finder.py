@@ -11,6 +11,7 @@ from django.db.models import Case, F, Q, QuerySet, When, prefetch_related_object
 
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.models import NeuronRecording, Status, Track
+from mirdb.catalog.plain import plain_text
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, drawn_from, is_large_archive, quick_plans
 from mirdb.search.facets import Facet, columns_of, count_facets
@@ -22,6 +23,7 @@ R = TypeVar("R", Track, NeuronRecording)
 
 LONGEST_VALUE = 500  # characters; the rest of a longer one is ignored
 MOST_VALUES = 50  # of one filter
+_GENERAL = ("q", "sort", "page", "page_size", "format")
 
 # What both kinds of recording have.
 COLLECTION = InCollection("collection", "Collection")
@@ -66,7 +68,7 @@ class Finder(Generic[R]):
         return tuple(sorts)
 
     def parse(self, parameters: Mapping[str, Any]) -> Query:
-        """Blank values and unknown names are ignored. Wrong values raise BadQuery."""
+        """Blank values are ignored, and unknown names listed. Wrong values raise BadQuery."""
         errors: dict[str, str] = {}
 
         def values(name: str, read: Callable[[str], Any]) -> tuple[Any, ...]:
@@ -81,7 +83,9 @@ class Finder(Generic[R]):
 
         chosen = {each.name: values(each.name, each.read) for each in self.filters}
         bounds = {name: last(name, each.read) for each in self.ranges for name in each.parameters()}
+        known = [*_GENERAL, *chosen, *bounds]
         query = Query(
+            ignored=[plain_text(name)[:LONGEST_VALUE] for name in parameters if name not in known],
             text=last("q", str, ""),
             chosen={name: each for name, each in chosen.items() if each},
             bounds={name: each for name, each in bounds.items() if each is not None},

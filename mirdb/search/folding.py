@@ -128,7 +128,16 @@ def name_key(name: str) -> str:
     Stricter than text search: the final a stays, since Rūpak and Rūpaka are different tālas.
     """
     key = joined(words(name))[0] or name.strip()  # a name of punctuation alone is its own key
-    return re.sub("(?<=[a-z]{3}a)m$", "", key)[:LONGEST_KEY]
+    return re.sub("(?<=[a-z]{3}a)[mi]$", "", key)[:LONGEST_KEY]
+
+
+def is_generic(word: str) -> bool:
+    """Whether it is the word rāga or tāla itself, which people add to a name or leave out."""
+    return is_word_for_raga(word) or "tal" in map(stem, sounds(word))
+
+
+def is_word_for_raga(word: str) -> bool:
+    return ("rak" if scripts.is_tamil(word) else "rag") in map(stem, sounds(word))
 
 
 def _spaced(letter: str) -> str:

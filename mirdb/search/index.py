@@ -2,25 +2,28 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.db import connection
+from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import QuerySet
 
 from mirdb.catalog.models import NeuronRecording, Recording, Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.counting import lot_of
-from mirdb.search.folding import LONGEST_KEY, name_key, words, written
+from mirdb.search.folding import LONGEST_KEY, words, written
 from mirdb.search.marks import MARKED_COLUMNS, mark, measure_marks
 from mirdb.search.models import Entry
+from mirdb.search.names import raga_key, stored_key
 from mirdb.search.neurons import NEURONS
 from mirdb.search.terms import VERSION, indexed_terms
 from mirdb.search.tracks import TRACKS
 
 BATCH = 500
 INDEXED_DESCRIPTION = 5_000  # characters
+_MOST_AT_ONCE = 100
+_POSTPONED = 0  # in place of a version
 MEMBERS = Recording.collections.through
 
 
@@ -40,7 +43,7 @@ def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = (
         names = {name: getattr(recording, name) for name in ("species", "area", "indicator")}
         texts = []
     for column, name in names.items():
-        setattr(entry, column, name_key(name))
+        setattr(entry, column, raga_key(name) if column == "raga" else stored_key(name))
     texts += [recording.title, recording.description[:INDEXED_DESCRIPTION], *names.values()]
     values = [(name, getattr(entry, name)) for name in (*names, "tala")]
     values += [(name, getattr(recording, name, None)) for name in MARKED_COLUMNS]
@@ -53,13 +56,47 @@ def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = (
 
 
 def store(recordings: Iterable[Track | NeuronRecording]) -> None:
-    recordings = list(recordings)
+    _save(_entries_for(list(recordings)))
+
+
+def refresh_or_postpone(ids: Sequence[int]) -> Sequence[int]:
+    """Returns those left for `refresh_postponed`, which `catch_up` finds too after a crash."""
+    if len(ids) <= _MOST_AT_ONCE:
+        store(_loaded(ids))
+        return ()
+    Entry.objects.filter(pk__in=ids).update(version=_POSTPONED)
+    return ids
+
+
+def refresh_postponed(ids: Sequence[int]) -> None:
+    """A few at a time, each few worked out before the lock is taken, so that others get turns."""
+    for start in range(0, len(ids), BATCH):
+        recordings = _loaded(ids[start : start + BATCH])
+        read = {(each.pk, each.revision) for each in recordings}
+        entries = _entries_for(recordings)
+        with transaction.atomic():
+            # A worker or a curator may have stored a newer entry meanwhile.
+            waiting = Entry.objects.filter(pk__in=[pk for pk, _ in read], version=_POSTPONED)
+            locked = waiting.select_for_update(of=["self"]).order_by("pk")
+            same = {pk for pk, _ in read & set(locked.values_list("pk", "recording__revision"))}
+            _save([each for each in entries if each.pk in same])
+
+
+def _loaded(ids: Sequence[int]) -> list[Track | NeuronRecording]:
+    return [*Track.objects.filter(pk__in=ids), *NeuronRecording.objects.filter(pk__in=ids)]
+
+
+def _entries_for(recordings: list[Track | NeuronRecording]) -> list[Entry]:
     collections = defaultdict(list)
     members = MEMBERS.objects.filter(recording__in=[each.pk for each in recordings])
     for recording, collection in members.values_list("recording", "collection"):
         collections[recording].append(collection)
+    return [entry_for(each, collections[each.pk]) for each in recordings]
+
+
+def _save(entries: list[Entry]) -> None:
     Entry.objects.bulk_create(
-        [entry_for(each, collections[each.pk]) for each in recordings],
+        entries,
         update_conflicts=True,
         unique_fields=["recording"],
         update_fields=[field.name for field in Entry._meta.fields if not field.primary_key],
@@ -85,7 +122,12 @@ def refresh_members(instance: Any, action: str, pk_set: set[int] | None, **signa
 
 
 def is_behind() -> bool:
-    """Whether `catch_up`, which goes from the oldest to the newest, was interrupted."""
+    """Whether `catch_up`, which goes from the oldest to the newest, was interrupted.
+
+    Or whether `refresh_postponed` was.
+    """
+    if Entry.objects.filter(version=_POSTPONED).exists():
+        return True
     newest = (
         model.objects.order_by("-pk").values_list("entry__version", flat=True)[:1]
         for model in (Track, NeuronRecording)

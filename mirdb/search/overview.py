@@ -89,11 +89,13 @@ def _nasality_by_artist(sample: Sample, query: Query) -> list[Bar]:
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     sums: dict[str, float] = defaultdict(float)
     scored = sample.rows.filter(nasality_score__isnull=False, entry__artist__gt="")
-    for key, artist, count, total in scored.values_list("entry__artist", "artist").annotate(
+    rows = scored.values_list("entry__artist", "artist").annotate(
         count=Count("*"), total=Sum("nasality_score")
-    ):
-        spellings[aliases.usual_key(key)][artist] += count
-        sums[aliases.usual_key(key)] += total
+    )
+    usual = aliases.usual_keys(sorted(row[0] for row in rows))
+    for key, artist, count, total in rows:
+        spellings[usual[key]][artist] += count
+        sums[usual[key]] += total
     bars = []
     for key in sorted(spellings, key=lambda key: (-spellings[key].total(), key))[:MOST_SHOWN]:
         artist, count = commonest(spellings[key]), spellings[key].total()

@@ -25,6 +25,7 @@ class Query:
     asked_sort: str = ""
     page: int = 1
     page_size: int = PAGE_SIZE
+    ignored: Sequence[str] = ()  # the names that are no parameter of this search
 
     @property
     def sort(self) -> str:

@@ -10,6 +10,9 @@ FIRST, LAST, BLOCK = 0x0900, 0x0D7F, 0x80
 TAMIL = range(0x0B80, 0x0C00)
 # Devanagari, Bengali, Gurmukhi and Gujarati write short a's that speech leaves out.
 NORTHERN = range(0x0900, 0x0B00)
+# Bengali and Odia have one letter for b and v.
+_EASTERN = (range(0x0980, 0x0A00), range(0x0B00, 0x0B80))
+_AS_BENGALI = str.maketrans({"ৰ": "র", "ৱ": "ব", "ৎ": "ত্", "ୱ": "ବ"})
 
 
 def _from(first: int, sounds: str) -> dict[int, str]:
@@ -35,6 +38,7 @@ SPLIT_VOWELS |= {(0x46, 0x56): "ai", (0x46, 0x42): "o"}
 INHERENT = "ə"  # the short a that a consonant carries until a sign replaces it
 SAID_VOWELS = {INHERENT, *VOWELS.values()}
 MOST_DOUBTFUL_VOWELS = 4
+_MOST_DOUBTFUL_CONSONANTS = 2
 
 
 def is_indic(word: str) -> bool:
@@ -45,16 +49,26 @@ def is_tamil(word: str) -> bool:
     return ord(word[0]) in TAMIL
 
 
+def is_eastern(word: str) -> bool:
+    return any(ord(word[0]) in block for block in _EASTERN)
+
+
 def readings(word: str) -> list[str]:
     """The ways to say a decomposed word, the likeliest first: दरबारी is darbari or darabari.
 
     Which short a's fall silent depends on the language and on where a compound's parts meet, so
     every choice is offered.
     """
-    sounds = _spelt_out(word)
-    if ord(word[0]) not in NORTHERN:
-        return ["".join(sounds).replace(INHERENT, "a")]
+    sounds = _spelt_out(word.translate(_AS_BENGALI))
     ways: list[tuple[str, ...]] = [(sound.replace(INHERENT, "a"),) for sound in sounds]
+    if is_eastern(word):
+        places = [place for place, sound in enumerate(sounds) if sound == "b"]
+        for place in places[-_MOST_DOUBTFUL_CONSONANTS:]:
+            ways[place] = (
+                ("v", "b") if place and sounds[place - 1] not in ("m", "r") else ("b", "v")
+            )
+    if ord(word[0]) not in NORTHERN:
+        return ["".join(way) for way in product(*ways)]
     doubtful = [place for place, sound in enumerate(sounds) if sound == INHERENT and place > 1]
     # Hindi drops them from the end backwards, wherever no three consonants would meet.
     said = [sound in SAID_VOWELS for sound in sounds]

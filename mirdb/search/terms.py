@@ -8,13 +8,13 @@ nothing that a user types can become query syntax.
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
-from mirdb.search.folding import blurred, joined, sounds, stem, words, written
+from mirdb.search.folding import blurred, is_generic, joined, sounds, stem, words, written
 from mirdb.search.scripts import is_indic, is_tamil
 
 # Raise it when the terms or the keys change: the index is then built again.
-VERSION = 3
+VERSION = 4
 
 WRITTEN = "w"  # a word as it is written
 SOUND = "s"  # its stem, by sound
@@ -29,6 +29,8 @@ LONGEST_TERM = 120
 # From a consonant that follows a syllable or more: the kalyani of Purvikalyani.
 TAIL = re.compile("(?<=[a-z]{3})(?=([b-df-hj-np-tv-z][aeiouyr][a-z]{2,})$)")
 LETTERS_OR_DIGITS = re.compile(r"\d+|\D+")
+_MOST_STARTS = 4
+_MAKERS_LETTER = re.compile("^j(?=[gry]camp|rgeco)")
 QUOTES = re.compile('["\u201c\u201d]')
 
 
@@ -48,8 +50,11 @@ def indexed_terms(fields: Iterable[str]) -> list[str]:
     for field in fields:
         found = words(field)
         for word in found:
-            # Mouse12 is also found as mouse 12.
-            for each in {word, *filter(written, LETTERS_OR_DIGITS.findall(word))}:
+            # Mouse12 is also found as mouse 12, and jGCaMP8f as GCaMP8.
+            parts = LETTERS_OR_DIGITS.findall(word)
+            starts = [*accumulate(parts[:_MOST_STARTS]), word]
+            starts += [_MAKERS_LETTER.sub("", each) for each in starts]
+            for each in set(filter(written, [*parts, *starts])):
                 terms.update(_word_terms(each))
         for _, run in _runs(found):
             for key in joined(run):
@@ -61,12 +66,19 @@ def indexed_terms(fields: Iterable[str]) -> list[str]:
 def wanted_terms(text: str, other_names: OtherNames, *, whole_words: bool = False) -> Wanted:
     """What a query asks for. A word matches the start of a word, unless it stands in quotes."""
     typed = [
-        (word, whole_words or part % 2 == 1)
+        (word, part % 2 == 1)
         for part, piece in enumerate(QUOTES.split(text))
         for word in words(piece)
     ][:MOST_QUERY_WORDS]
-    wanted = [set(_word_wants(word, whole=whole)) for word, whole in typed]
     query = [word for word, _ in typed]
+    # The rāga of "raga todi" need not be in the text, and the adi of "adi tala" is no Aditya.
+    optional = {at for at, (word, quoted) in enumerate(typed) if not quoted and is_generic(word)}
+    if len(optional) == len(typed):
+        optional = set()
+    wanted = []
+    for at, (word, quoted) in enumerate(typed):
+        is_short_name = not optional.isdisjoint((at - 1, at + 1)) and len(sounds(word)[0]) <= 3
+        wanted.append(set(_word_wants(word, whole=whole_words or quoted or is_short_name)))
     for start, run in [*enumerate([word] for word in query), *_runs(query)]:
         names = [words(name) for name in other_names(" ".join(run))]
         if len(run) > 1:
@@ -74,7 +86,11 @@ def wanted_terms(text: str, other_names: OtherNames, *, whole_words: bool = Fals
         # A run of words, or another name for it, answers for each of its words.
         for group in wanted[start : start + len(run)]:
             group.update(term for name in names if name for term in _name_wants(name))
-    return [{Term(term.text[:LONGEST_TERM], term.prefix) for term in group} for group in wanted]
+    return [
+        {Term(term.text[:LONGEST_TERM], term.prefix) for term in group}
+        for at, group in enumerate(wanted)
+        if at not in optional
+    ]
 
 
 def as_written(text: str) -> Wanted:

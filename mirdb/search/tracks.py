@@ -6,6 +6,7 @@ from mirdb.catalog.models import GenderLabel, NasalityLabel, Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.filters import Choice, Name, Range, Sort, Whole
 from mirdb.search.finder import COLLECTION, DURATION, PUBLISHED, STATUS, Finder
+from mirdb.search.names import raga_key
 
 
 def _share(name: str, label: str) -> Range:
@@ -23,7 +24,7 @@ TRACKS = Finder(
         Choice.of_column("nasality", "Nasality", NasalityLabel.values),
         Name("tradition", "Tradition", "tradition"),
         Name("artist", "Artist", "artist"),
-        Name("raga", "Rāga", "raga"),
+        Name("raga", "Rāga", "raga", raga_key),
         Name("tala", "Tāla", "effective_tala", tala_key),
         Whole("cycle_beats", "Beats in the cycle"),
         COLLECTION,

@@ -16,7 +16,7 @@ tintal, teentaal, Tīntāl, Teen Taal, teen-tal, तीनताल, तीन �
 Shanmukhapriya, Ṣaṇmukhapriyā, Sanmukhapriya, Shanmukha Priya, சண்முகப்பிரியா
 Shankarabharanam, Śaṅkarābharaṇaṃ, Sankarabharana, Śaṃkarābharaṇam, சங்கராபரணம், शंकराभरणम्
 Kalyani, Kalyāṇi, Kalyaani, கல்யாணி, കല്യാണി
-Bhairavi, Bairavi, Bhairavī, Bhayravi, பைரவி, भैरवी
+Bhairavi, Bairavi, Bhairavī, Bhayravi, பைரவி, भैरवी, ভৈরবী
 Hamsadhwani, Hansadhwani, Haṃsadhvani, Hamsadvani, ஹம்சத்வனி, हंसध्वनि
 Mohanam, Mōhana, Mohanaṁ, மோகனம், మోహనం
 Kharaharapriya, Karaharapriya, Kharaharapriyā, கரகரப்பிரியா
@@ -123,6 +123,14 @@ def test_one_name_of_the_list_finds_no_other():
         ("mouse 12", "mouse12_day3"),
         ("mouse12", "Mouse 12"),
         ("take 1", "Take 01"),
+        ("GCaMP6", "GCaMP6f"),
+        ("GCaMP8", "jGCaMP8m"),
+        ("raga todi", "Tōḍi"),
+        ("bhairavi ragam", "Bhairavi"),
+        ("தோடி ராகம்", "Todi"),
+        ("राग यमन", "Yaman"),
+        ("rupak taal", "Rupak"),
+        ("adi tala", "Ādi"),
         ("சங்கரா", "சங்கராபரணம்"),
         ("東京", "東京の夜"),
         ("чайковский", "Чайковский"),
@@ -138,6 +146,10 @@ def test_a_part_of_a_title_finds_it(query, title):
     [
         ("take 1", "Take 12"),
         ("12", "1 2"),
+        ("GCaMP6", "GCaMP7f"),
+        ("adi tala", "Aditya Cherthala"),
+        ('"raga todi"', "Todi"),
+        ("raga", "Todi"),
         ("adi", "Vadivelu"),
         ("bhairavi", "Bhairav"),
         ("mala", "Malkauns"),

@@ -12,9 +12,10 @@ from rest_framework.viewsets import ModelViewSet
 
 from mirdb.api.described import MISSING
 from mirdb.api.permissions import user_of
-from mirdb.api.recordings import ID_PATTERN
+from mirdb.api.recordings import ID_PATTERN, seen_revision
 from mirdb.catalog.models import Collection
 from mirdb.review.changes import edit
+from mirdb.review.collection_names import require_free
 from mirdb.search.collections import visible_collections
 from mirdb.search.overview import overview
 
@@ -57,10 +58,13 @@ class CollectionViewSet(ModelViewSet):
     def get_queryset(self) -> Any:
         return visible_collections(self.request.user)
 
+    def perform_create(self, serializer: Any) -> None:
+        require_free(serializer.validated_data["name"])
+        serializer.save()
+
     def perform_update(self, serializer: Any) -> None:
         collection = serializer.instance
-        details = {"name": collection.name, "description": collection.description}
-        self._edit(collection, details | serializer.validated_data)
+        self._edit(collection, dict(serializer.validated_data))
         collection.refresh_from_db()
 
     def perform_destroy(self, instance: Collection) -> None:
@@ -68,9 +72,8 @@ class CollectionViewSet(ModelViewSet):
 
     def _edit(self, collection: Collection, details: dict[str, str] | None) -> None:
         """Through the audit trail, so that it can be undone. None deletes the collection."""
-        edit(
-            None, {"collection_details": {str(collection.pk): details}}, user=user_of(self.request)
-        )
+        values = {"collection_details": {str(collection.pk): details}}
+        edit(None, values, user=user_of(self.request), revision=seen_revision(self.request))
 
     @extend_schema(responses={200: OverviewSerializer, **MISSING})
     @action(detail=True)

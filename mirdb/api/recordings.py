@@ -1,6 +1,9 @@
 """The routes that tracks and neuron recordings share."""
 
+from array import array
+from collections.abc import Iterator, Mapping
 from typing import Any
+from urllib.parse import quote
 
 from django.http import QueryDict, StreamingHttpResponse
 from rest_framework import status
@@ -23,6 +26,7 @@ from mirdb.catalog.scheduling import request_method
 from mirdb.review.changes import edit
 from mirdb.search.export import as_csv, as_json
 from mirdb.search.finder import Finder
+from mirdb.search.query import Query
 
 # Any longer number would overflow the database's integers.
 ID_PATTERN = "[0-9]{1,18}"
@@ -35,6 +39,22 @@ def visible_track(request: Request, pk: int) -> Track:
 
 def visible_neuron_recording(request: Request, pk: int) -> NeuronRecording:
     return get_object_or_404(NeuronRecording.objects.visible_to(request.user), id=pk)
+
+
+def seen_revision(request: Request) -> int | None:
+    """The `revision` that any request to edit may carry, so as to overwrite nothing newer."""
+    given = request.data.get("revision") if isinstance(request.data, Mapping) else None
+    seen = RevisionSerializer(data={"revision": given})
+    seen.is_valid(raise_exception=True)
+    revision: int | None = seen.validated_data["revision"]
+    return revision
+
+
+def _in_batches(matches: Any) -> Iterator[Any]:
+    """No cursor stays open, since a download that pauses gives up its database connection."""
+    ids = array("q", matches.prefetch_related(None).values_list("pk", flat=True).iterator())
+    for start in range(0, len(ids), EXPORT_BATCH):
+        yield from matches.filter(pk__in=ids[start : start + EXPORT_BATCH].tolist())
 
 
 class RecordingViewSet(GenericViewSet):
@@ -67,6 +87,7 @@ class RecordingViewSet(GenericViewSet):
             {
                 "count": found.count,
                 "exact": found.exact,
+                "ignored": query.ignored,
                 "next": link(query.page + 1) if found.has_next else None,
                 "previous": link(query.page - 1) if query.page > 1 else None,
                 "results": self.get_serializer(found.recordings, many=True).data,
@@ -76,19 +97,21 @@ class RecordingViewSet(GenericViewSet):
     @action(detail=False)
     def facets(self, request: Request) -> Response:
         """How many matches have each value. A facet is counted without its own filter."""
-        facets = self.finder.facets(self.finder.parse(request.query_params), request.user)
-        return Response(FacetSerializer(facets, many=True).data)
+        query = self.finder.parse(request.query_params)
+        facets = self.finder.facets(query, request.user)
+        return Response(FacetSerializer(facets, many=True).data, headers=_ignored(query))
 
     def export(self, request: Request, suffix: str) -> StreamingHttpResponse:
         """Every match of a search, as a file."""
-        matches = self.finder.matching(self.finder.parse(request.query_params), request.user)
+        query = self.finder.parse(request.query_params)
+        matches = self.finder.matching(query, request.user)
         serializer: Any = self.get_serializer()
-        rows = map(serializer.to_representation, matches.iterator(EXPORT_BATCH))
+        rows = map(serializer.to_representation, _in_batches(matches))
         name = f"{Kind(self.kind).label.replace(' ', '-')}s.{suffix}"
         return StreamingHttpResponse(
             as_csv(list(serializer.fields), rows) if suffix == "csv" else as_json(rows),
             content_type="text/csv; charset=utf-8" if suffix == "csv" else "application/json",
-            headers={"Content-Disposition": f'attachment; filename="{name}"'},
+            headers={"Content-Disposition": f'attachment; filename="{name}"', **_ignored(query)},
         )
 
     def create(self, request: Request) -> Response:
@@ -100,16 +123,16 @@ class RecordingViewSet(GenericViewSet):
         ingested = ingest_upload(
             file,
             folder=fields.pop("folder", ""),
+            sound_track=fields.pop("sound_track", None),
             kind=self.kind,
             metadata=fields,
             reading_options=options,
             user=user_of(request),
         )
         shown = self.get_serializer(ingested.recording.specific).data
-        return Response(
-            {**shown, "restored": True} if ingested.restored else shown,
-            status.HTTP_201_CREATED if ingested.created else status.HTTP_200_OK,
-        )
+        if ingested.created:
+            return Response(shown, status.HTTP_201_CREATED)
+        return Response({**shown, "restored": ingested.restored})
 
     def retrieve(self, request: Request, pk: str) -> Response:
         """One recording. `status` tells how far its analysis is."""
@@ -118,9 +141,8 @@ class RecordingViewSet(GenericViewSet):
     def partial_update(self, request: Request, pk: str) -> Response:
         """Edit, publish or correct. The change enters the audit trail, and can be undone."""
         recording, values = self.get_object(), _plain(request.data)
-        seen = RevisionSerializer(data={"revision": values.pop("revision", None)})
-        seen.is_valid(raise_exception=True)
-        edit(recording, values, user=user_of(request), revision=seen.validated_data["revision"])
+        values.pop("revision", None)
+        edit(recording, values, user=user_of(request), revision=seen_revision(request))
         recording.refresh_from_db()
         return Response(self.get_serializer(recording).data)
 
@@ -146,6 +168,12 @@ class RecordingViewSet(GenericViewSet):
         asked.is_valid(raise_exception=True)
         run = request_method(recording, **asked.validated_data)
         return Response(RunSerializer(run).data, status.HTTP_202_ACCEPTED)
+
+
+def _ignored(query: Query) -> dict[str, str]:
+    """For answers whose body has no place for them."""
+    names = ", ".join(quote(name[:40]) for name in query.ignored[:20])
+    return {"Ignored-Parameters": names} if names else {}
 
 
 def _plain(data: Any) -> dict[str, Any]:

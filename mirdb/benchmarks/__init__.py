@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from analysis.evaluation.table import Table
 
-TASKS = ("speed", "length", "long-job", "workers", "search-scale")
+TASKS = ("speed", "length", "long-job", "job-cost", "workers", "search-scale", "sheet")
 
 
 def tables(tasks: list[str], *, quick: bool, keep: bool) -> Iterator[Table]:

@@ -101,6 +101,10 @@ def _tag_again(analysis: str) -> None:
 
 def _number(name: str, value: Any, limits: tuple[float, float]) -> float:
     low, high = limits
+    if isinstance(
+        value, str
+    ):  # as typed; thousands are never grouped, so a comma is a decimal mark
+        value = value.casefold().strip().removesuffix("hz").replace(",", ".")
     try:
         number = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):

@@ -10,6 +10,7 @@ from mirdb.catalog.results import corrections_of
 from mirdb.catalog.signals import recording_changed
 
 TAGS = ("gender", "nasality")
+SOURCES = (*TAGS, "tala", "melody", "tonic")
 SAME_TONIC_CENTS = 1.0
 
 
@@ -17,9 +18,18 @@ def refresh(track: Track) -> None:
     """Work the effective columns out again. The caller holds the track's lock."""
     done = track.runs.filter(is_default=True, status=Run.Status.DONE)
     summaries = dict(done.values_list("analysis", "summary"))
-    curated = corrections_of(track)
-    metre, melody = summaries.get("tala", {}), summaries.get("melody", {})
     given_tala = Track.objects.values_list("tala", flat=True).get(pk=track.pk)
+    columns = columns_from(summaries, corrections_of(track), given_tala)
+    Track.objects.filter(pk=track.pk).update(**columns)
+    track.refresh_from_db()
+    recording_changed.send(Track, recording=track)
+
+
+def columns_from(
+    summaries: dict[str, Any], curated: dict[str, Any], given_tala: str
+) -> dict[str, Any]:
+    """`summaries` are those of the default runs of SOURCES that are done."""
+    metre, melody = summaries.get("tala", {}), summaries.get("melody", {})
     columns: dict[str, Any] = {
         "nasality_score": summaries.get("nasality", {}).get("score"),
         "tempo_bpm": metre.get("tempo_bpm"),
@@ -32,10 +42,7 @@ def refresh(track: Track) -> None:
         columns |= _tag(tag, summaries.get(tag, {}), curated.get(tag))
     confidences = (columns[f"{tag}_confidence"] for tag in TAGS)
     columns["confidence"] = min((each for each in confidences if each is not None), default=None)
-
-    Track.objects.filter(pk=track.pk).update(**columns)
-    track.refresh_from_db()
-    recording_changed.send(Track, recording=track)
+    return columns
 
 
 def _tag(tag: str, machine: dict[str, Any], curated: str | None) -> dict[str, Any]:

@@ -13,7 +13,13 @@ from mirdb.review.changes import edit
 
 
 def attach_truth(
-    recording: NeuronRecording, path: Path, name: str, *, roi: Roi | None, user: User | None
+    recording: NeuronRecording,
+    path: Path,
+    name: str,
+    *,
+    roi: Roi | None,
+    user: User | None,
+    revision: int | None = None,
 ) -> None:
     """ROIs that the file does not name keep what they have."""
     names = list(recording.rois.values_list("name", flat=True))
@@ -24,9 +30,11 @@ def attach_truth(
     truths = {
         index: {"times_s": times_s.tolist(), "file_name": name} for index, times_s in found.items()
     }
-    edit(recording, {"ground_truth": truths}, user=user)
+    edit(recording, {"ground_truth": truths}, user=user, revision=revision)
 
 
-def remove_truth(recording: NeuronRecording, *, roi: Roi | None, user: User | None) -> None:
+def remove_truth(
+    recording: NeuronRecording, *, roi: Roi | None, user: User | None, revision: int | None = None
+) -> None:
     indices = [roi.index] if roi else range(recording.roi_count)
-    edit(recording, {"ground_truth": dict.fromkeys(indices)}, user=user)
+    edit(recording, {"ground_truth": dict.fromkeys(indices)}, user=user, revision=revision)

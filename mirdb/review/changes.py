@@ -1,19 +1,26 @@
 """The one path of every edit: checked, caught if outdated, written, recorded, and undoable."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import F, Max, Q
 
 from analysis.errors import InputError
-from mirdb.catalog import editing, scheduling
-from mirdb.catalog.models import Archive, NeuronRecording, Recording, Track
+from mirdb.catalog import editing
+from mirdb.catalog.batch import Batch, insert_rows
+from mirdb.catalog.models import Archive, Collection, NeuronRecording, Recording, Track
 from mirdb.catalog.plain import plain_text
+from mirdb.review import collection_names
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.fields import ARCHIVE_FIELDS, FIELDS, RECORDING_FIELDS, Field
+from mirdb.review.fields.base import Batched
 from mirdb.review.models import Change, Edit
+from mirdb.search import index
 
 # What a request may change at once. It is one transaction, and on SQLite other writers wait.
 MOST_RECORDINGS = 2000
@@ -28,6 +35,11 @@ class Proposal:
     revision: int | None = None  # the one that the curator saw; None makes no check
 
 
+@dataclass(frozen=True)
+class _Reversal(Proposal):
+    undone: Sequence[Edit] = ()  # whose new values must still hold
+
+
 def edit(
     recording: Recording | None,
     values: Mapping[str, Any],
@@ -39,27 +51,19 @@ def edit(
     return apply([Proposal(recording, values, revision)], user=user)
 
 
-@transaction.atomic
 def apply(proposals: Iterable[Proposal], *, user: User | None, note: str = "") -> Change | None:
     """Make every edit or none, as one change. None means that all was as asked already.
 
     Raises Refused for a value that does not fit, and Outdated where a field that would change
     was changed after the revision that the curator saw.
     """
-    edits = []
-    # Everyone locks in one order, so that two bulk edits cannot deadlock.
-    for proposal in sorted(proposals, key=lambda each: each.recording.pk if each.recording else 0):
-        subject = _locked(proposal.recording)
-        edits += _write(subject, preview(subject, proposal.values, proposal.revision), user)
-        if proposal.recording and proposal.recording is not subject:
-            proposal.recording.refresh_from_db()
-    if not edits:
-        return None
-    change = log(note, user=user)
-    for each in edits:
-        each.change = change
-    Edit.objects.bulk_create(edits, batch_size=500)
-    return change
+    return _commit(list(proposals), user, note)
+
+
+def archive_revision() -> int:
+    """A revision of the archive's own settings is the id of a change that has been seen."""
+    own = Edit.objects.filter(recording=None, field__in=ARCHIVE_FIELDS)
+    return int(own.aggregate(last=Max("change", default=0))["last"])
 
 
 def preview(
@@ -87,8 +91,9 @@ def preview(
         for name, (old, new) in steps.items()
         if old != new
     ]
-    if subject and edits:
+    if edits:
         _require_current(subject, edits, revision)
+    if edits and subject:
         _require_kept(subject, edits)
     return edits
 
@@ -97,31 +102,28 @@ def loaded(ids: Iterable[int]) -> dict[int, Recording]:
     """Recordings of either kind with all that `preview` reads, in a fixed number of queries."""
     ids = list(ids)
     tracks = Track.objects.prefetch_related("collections", "corrections").in_bulk(ids)
-    return {**tracks, **NeuronRecording.objects.prefetch_related("collections").in_bulk(ids)}
+    others = [pk for pk in ids if pk not in tracks]
+    return {**tracks, **NeuronRecording.objects.prefetch_related("collections").in_bulk(others)}
 
 
-@transaction.atomic
 def undo(change: Change, *, user: User | None) -> Change:
     """Put the old values back, as a new change. Raises Outdated if that would lose a later one."""
-    Change.objects.select_for_update().get(pk=change.pk)
-    if undoing := Change.objects.filter(undoes=change).first():
-        raise Outdated(f"This change was already undone by {undoing.who}.")
-    by_subject: dict[Recording | None, list[Edit]] = {}
-    for each in change.edits.select_related("recording").order_by("recording_id", "id"):
-        if each.recording or each.field in ARCHIVE_FIELDS:
-            by_subject.setdefault(each.recording, []).append(each)
-
-    proposals = []
-    for recording, edits in by_subject.items():
-        subject = _locked(recording)
-        for each in edits:
-            if not FIELDS[each.field].holds(subject, each.new):
-                raise Outdated(f"{_changed_since(each)} Undo that first, or set the value anew.")
-        proposals.append(Proposal(subject, {each.field: each.old for each in edits}))
-    if not (undoing := apply(proposals, user=user)):
+    _require_standing(change)
+    edits = list(change.edits.all())
+    today = {name: FIELDS[name].translator(change.pk) for name in {each.field for each in edits}}
+    by_subject: dict[int | None, list[Edit]] = {}
+    for each in edits:
+        if each.recording_id or each.field in ARCHIVE_FIELDS:
+            each.old, each.new = map(today[each.field], (each.old, each.new))
+            by_subject.setdefault(each.recording_id, []).append(each)
+    recordings = Recording.objects.in_bulk([pk for pk in by_subject if pk])
+    proposals = [
+        _Reversal(recordings[pk] if pk else None, {e.field: e.old for e in its}, undone=its)
+        for pk, its in by_subject.items()
+        if pk is None or pk in recordings
+    ]
+    if not (undoing := _commit(proposals, user, "", undoes=change)):
         raise Refused({"change": "This change has nothing that can be undone."})
-    undoing.undoes = change
-    undoing.save(update_fields=["undoes"])
     return undoing
 
 
@@ -138,24 +140,84 @@ def _field(fields: Mapping[str, Field], name: str, subject: Recording | None) ->
     return fields[name]
 
 
-def _locked(recording: Recording | None) -> Recording | None:
-    if recording is None:
-        Archive.objects.select_for_update().get(pk=Archive.get().pk)
-        return None
-    scheduling.lock(recording)
-    try:
-        subject = recording.specific
-        subject.refresh_from_db()
-    except Recording.DoesNotExist:
-        raise Outdated(f"{recording.title} has been deleted for good.") from None
-    return subject
+def _commit(
+    proposals: Sequence[Proposal], user: User | None, note: str, undoes: Change | None = None
+) -> Change | None:
+    """Other writers wait only for the writing.
+
+    Edits of batched fields are worked out before the lock is taken, and again under it only for a
+    recording whose revision has moved. Most of the search index is written after it.
+    """
+    proposals = _merged(proposals)
+    ids = [each.recording.pk for each in proposals if each.recording]
+    early = [each for each in proposals if each.recording and _is_batched(each.values)]
+    planned = _planned(early)
+    with transaction.atomic():
+        if undoes:
+            Change.objects.select_for_update().get(pk=undoes.pk)
+            _require_standing(undoes)
+        if any(each.recording is None for each in proposals):
+            Archive.objects.select_for_update().get(pk=Archive.get().pk)
+        # Everyone locks in one order, so that two bulk edits cannot deadlock.
+        rows = Recording.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk")
+        revisions = dict(rows.values_list("pk", "revision"))
+        current = {pk for pk, (its, _) in planned.items() if revisions.get(pk) == its.revision}
+        planned |= _planned([each for each in proposals if _id(each.recording) not in current])
+        edits = [each for pk in sorted(planned) for each in planned[pk][1]]
+        change = _write(edits, user, note, undoes) if edits else None
+        postponed = index.refresh_or_postpone([pk for pk in ids if planned[pk][1]])
+    index.refresh_postponed(postponed)
+    if len(proposals) == 1 and (recording := proposals[0].recording):
+        recording.refresh_from_db()
+        recording.specific.refresh_from_db()
+    return change
 
 
-def _require_current(recording: Recording, wanted: list[Edit], revision: int | None) -> None:
-    if revision is None or revision == recording.revision:
+def _merged(proposals: Sequence[Proposal]) -> list[Proposal]:
+    """One for each recording, in which a later value wins."""
+    merged: dict[int, Proposal] = {}
+    for each in proposals:
+        first = merged.get(_id(each.recording), each)
+        merged[_id(each.recording)] = replace(first, values={**first.values, **each.values})
+    return list(merged.values())
+
+
+def _id(recording: Recording | None) -> int:
+    return recording.pk if recording else 0
+
+
+def _is_batched(names: Iterable[str]) -> bool:
+    return all(isinstance(FIELDS.get(name), Batched) for name in names)
+
+
+def _planned(proposals: Sequence[Proposal]) -> dict[int, tuple[Any, list[Edit]]]:
+    """By id: the recording as it is now, and its edits."""
+    fresh = loaded(each.recording.pk for each in proposals if each.recording)
+    planned = {}
+    with collection_names.read_once():
+        for each in proposals:
+            subject = fresh.get(pk := _id(each.recording))
+            if each.recording and subject is None:
+                raise Outdated(f"{each.recording.title} has been deleted for good.")
+            for edit in each.undone if isinstance(each, _Reversal) else ():
+                if not FIELDS[edit.field].holds(subject, edit.new):
+                    advice = "Undo that first, or set the value anew."
+                    raise Outdated(f"{_changed_since(edit)} {advice}")
+            planned[pk] = subject, preview(subject, each.values, each.revision)
+    return planned
+
+
+def _require_standing(change: Change) -> None:
+    if undoing := Change.objects.filter(undoes=change).first():
+        raise Outdated(f"This change was already undone by {undoing.who}.")
+
+
+def _require_current(subject: Recording | None, wanted: list[Edit], revision: int | None) -> None:
+    if revision is None or (subject and revision == subject.revision):
         return
     values = {each.field: each.new for each in wanted}
-    unseen = Edit.objects.filter(recording=recording.pk, revision__gt=revision, field__in=values)
+    since = Q(revision__gt=revision) if subject else Q(change__gt=revision)
+    unseen = Edit.objects.filter(since, recording=subject and subject.pk, field__in=values)
     for later in unseen.select_related("change").reverse():
         if FIELDS[later.field].overlaps(values[later.field], later.new):
             raise Outdated(
@@ -168,17 +230,31 @@ def _require_kept(recording: Recording, wanted: list[Edit]) -> None:
         raise Outdated(f"{recording.title} is in the bin. Restore it first.")
 
 
-def _write(subject: Recording | None, edits: list[Edit], user: User | None) -> list[Edit]:
-    if subject is None or not edits:
-        for each in edits:
-            FIELDS[each.field].write(None, each.new, user)
-        return edits
-    with editing.revising(subject):
-        for each in edits:
-            FIELDS[each.field].write(subject, each.new, user)
+def _write(edits: list[Edit], user: User | None, note: str, undoes: Change | None) -> Change:
+    batch, singly = Batch(user), defaultdict(list)
     for each in edits:
-        each.revision = subject.revision
-    return edits
+        each.revision = each.recording.revision + 1 if each.recording else None
+        if isinstance(field := FIELDS[each.field], Batched):
+            field.gather(each.recording, each.new, batch)
+        else:
+            singly[each.recording].append(each)
+    batch.save()
+    for subject, its in singly.items():
+        with editing.revising(subject) if subject else nullcontext():
+            for each in its:
+                FIELDS[each.field].write(subject, each.new, user)
+    others = {_id(each.recording) for each in edits} - set(map(_id, singly))
+    Recording.objects.filter(pk__in=others).update(revision=F("revision") + 1)
+
+    change = log(note, user=user)
+    change.undoes, change.made_collections = undoes, batch.made_collections
+    change.save(update_fields=["undoes", "made_collections"])
+    rows = ((change.pk, e.recording_id, e.title, e.revision, e.field, e.old, e.new) for e in edits)
+    insert_rows(Edit, ("change", "recording", "title", "revision", "field", "old", "new"), rows)
+    if undoes:
+        made = Collection.objects.filter(pk__in=undoes.made_collections)
+        made.filter(recordings=None, description="").delete()
+    return change
 
 
 def _changed_since(earlier: Edit) -> str:

@@ -15,6 +15,7 @@ class Change(models.Model):
     made_at = models.DateTimeField(auto_now_add=True)
     note = models.CharField(max_length=500, blank=True)  # what the edits alone do not say
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undone_by")
+    made_collections = models.JSONField(default=list)  # the ids of those that new names made
 
     class Meta:
         ordering = ["-id"]

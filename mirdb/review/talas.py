@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.rhythm.talas import Tala, shipped_talas, spelling_key
-from mirdb.catalog.models import TalaDefinition
+from analysis.rhythm.talas import Tala, find_tala, shipped_talas, spelling_key
+from mirdb.catalog.models import TalaDefinition, Track
 
 PARTS = ("name", "aliases", "beats", "sections", "theka", "tradition")
 
@@ -37,6 +37,34 @@ def require_distinct(own: Iterable[Mapping[str, Any]]) -> None:
                 raise InputError(
                     f"{name} would name both {owners[key]} and {tala['name']}. Change one of them."
                 )
+
+
+def in_place_of(old_name: str, tala: Mapping[str, Any]) -> tuple[dict[str, Any], list[Track]]:
+    """The definition to store, and the tracks that must take its name to keep their tāla.
+
+    Where a track cannot, being in the bin or named as in "Matta (2 kalai)", the old name becomes
+    an alias.
+    """
+    own = definitions()
+    before = [Tala.from_json(each) for each in own.values()]
+    after = [Tala.from_json(each) for each in (own | {old_name: dict(tala)}).values()]
+    key = spelling_key(old_name)
+
+    def leads_to(name: str, talas: list[Tala]) -> str | None:
+        return found.name if (found := find_tala(name, talas)) else None
+
+    if key in map(spelling_key, (tala["name"], *tala["aliases"])):
+        return dict(tala), []
+    used = Track.objects.exclude(tala="").order_by().values_list("tala", flat=True).distinct()
+    lost = [
+        name
+        for name in used
+        if leads_to(name, before) == old_name and leads_to(name, after) != tala["name"]
+    ]
+    plain = [name for name in lost if spelling_key(name) == key]
+    moved = list(Track.objects.kept().filter(tala__in=plain))
+    stranded = Track.objects.filter(tala__in=lost).count() > len(moved)
+    return {**tala, "aliases": [*tala["aliases"], *[old_name] * stranded]}, moved
 
 
 def outline(tala: Mapping[str, Any]) -> str:

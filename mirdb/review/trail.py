@@ -1,6 +1,7 @@
 """Reading the audit trail, and the bin that it fills."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -26,6 +27,15 @@ class Worded:
 def worded(edit: Edit) -> Worded:
     field = FIELDS[edit.field]
     return Worded(field.label, field.show(edit.old), field.show(edit.new))
+
+
+def undo_question(change: Any) -> str:
+    """What to ask before undoing a change of `history`, if anything."""
+    exposures = {FIELDS[each.field].exposure(each.old) for each in change.listed} - {""}
+    warning = f"This {', and '.join(sorted(exposures))}. " if exposures else ""
+    if change.edit_count > len(change.listed):
+        return f"{warning}Undo all {change.edit_count} edits of this change?"
+    return warning and f"{warning}Undo it?"
 
 
 def history(

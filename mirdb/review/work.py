@@ -1,6 +1,7 @@
 """The workers' load as curators see it: analyses of recordings and other tasks, in one list."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import CharField, Count, F, QuerySet, Value
@@ -25,6 +26,14 @@ def jobs(status: str) -> QuerySet[Any]:
     )
     ended = status in (Status.DONE, Status.FAILED)
     return first.union(second, all=True).order_by("-queued_at" if ended else "queued_at", "id")
+
+
+def with_warnings(rows: Iterable[Any]) -> list[dict[str, Any]]:
+    """Rows of `jobs`, each with what was amiss in its file, such as a cut-off end."""
+    rows = list(rows)
+    recordings = Recording.objects.filter(id__in=[row["id"] for row in rows])
+    found = {(kind, pk): its for kind, pk, its in recordings.values_list("kind", "id", "warnings")}
+    return [row | {"warnings": found.get((row["subject"], row["id"]), [])} for row in rows]
 
 
 def counts() -> dict[str, int]:

@@ -10,9 +10,10 @@ from analysis.rhythm.talas import MOST_BEATS, TRADITIONS
 from mirdb.api.curation.shared import CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, REFUSED
 from mirdb.api.permissions import IsCurator, user_of
+from mirdb.api.recordings import seen_revision
 from mirdb.catalog.models import Archive, TalaDefinition
 from mirdb.review import talas
-from mirdb.review.changes import edit
+from mirdb.review.changes import Proposal, apply, edit
 from mirdb.review.errors import Refused
 
 
@@ -53,12 +54,13 @@ class TalaViewSet(CuratorViewSet):
         return Response(self._saved(request, replacing=None), status.HTTP_201_CREATED)
 
     def update(self, request: Request, id: str) -> Response:
-        """Change a curators' tāla. The beats of its tracks are fitted again."""
+        """Change a curators' tāla. Its tracks take a new name, and their beats are fitted again."""
         return Response(self._saved(request, replacing=self.get_object().name))
 
     def destroy(self, request: Request, id: str) -> Response:
         """Remove a curators' tāla."""
-        edit(None, {"talas": {self.get_object().name: None}}, user=user_of(request))
+        values = {"talas": {self.get_object().name: None}}
+        edit(None, values, user=user_of(request), revision=seen_revision(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     def _saved(self, request: Request, replacing: str | None) -> object:
@@ -66,7 +68,10 @@ class TalaViewSet(CuratorViewSet):
         name = tala["name"]
         if name != replacing and self.get_queryset().filter(name=name).exists():
             raise Refused({"name": f"There is already a tāla named {name}. Edit that one."})
-        edit(None, {"talas": {replacing or name: None} | {name: tala}}, user=user_of(request))
+        tala, moved = talas.in_place_of(replacing, tala) if replacing else (tala, [])
+        values = {"talas": {replacing or name: None} | {name: tala}}
+        proposals = [Proposal(each, {"tala": name}, each.revision) for each in moved]
+        apply([Proposal(None, values, seen_revision(request)), *proposals], user=user_of(request))
         return TalaSerializer(self.get_queryset().get(name=name)).data
 
 
@@ -89,5 +94,5 @@ class Settings(APIView):
         """Change them. The change enters the audit trail."""
         asked = SettingsSerializer(data=request.data, partial=True)
         asked.is_valid(raise_exception=True)
-        edit(None, asked.validated_data, user=user_of(request))
+        edit(None, asked.validated_data, user=user_of(request), revision=seen_revision(request))
         return self.get(request)

@@ -18,7 +18,7 @@ from mirdb.api.curation.shared import OUTDATED, CuratorViewSet, IdField, validat
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.api.permissions import user_of
 from mirdb.catalog.models import Recording
-from mirdb.review import changes, sheets, trail
+from mirdb.review import changes, collection_names, sheets, trail
 from mirdb.review.changes import MOST_RECORDINGS
 from mirdb.review.models import Change, Edit
 
@@ -120,7 +120,9 @@ class ChangeViewSet(CuratorViewSet):
         ]
         if asked["preview"]:
             previews = (changes.preview(p.recording, p.values, p.revision) for p in proposals)
-            return _answer(None, _revisions(recordings), [e for each in previews for e in each])
+            with collection_names.read_once():
+                edits = [edit for each in previews for edit in each]
+            return _answer(None, _revisions(recordings), edits)
         return _answer(changes.apply(proposals, user=user_of(request)), _revisions(recordings))
 
     @extend_schema(

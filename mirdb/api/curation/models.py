@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from mirdb.api.curation.shared import CuratorViewSet, IdField, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.api.permissions import user_of
+from mirdb.api.recordings import seen_revision
 from mirdb.catalog.models import Refit
 from mirdb.jobs.models import Task
 from mirdb.review import cards, refits
@@ -123,7 +124,9 @@ class TagModelViewSet(CuratorViewSet):
     def update(self, request: Request, tag: str) -> Response:
         """Adopt a refit or roll back. Every track is then tagged again."""
         adopted = validated(AdoptionSerializer, request.data)["adopted"]
-        edit(None, {f"{tag}_model": adopted}, user=user_of(request))
+        edit(
+            None, {f"{tag}_model": adopted}, user=user_of(request), revision=seen_revision(request)
+        )
         return Response(_standing(tag))
 
     @extend_schema(

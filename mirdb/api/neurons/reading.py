@@ -12,7 +12,7 @@ from rest_framework.views import APIView
 from analysis.traces import ORIENTATIONS, UNITS, ReadOptions
 from mirdb.api.neurons.shared import PROBLEMS, CurveSerializer, checked, on_disk
 from mirdb.api.permissions import IsCurator, user_of
-from mirdb.api.recordings import visible_neuron_recording
+from mirdb.api.recordings import seen_revision, visible_neuron_recording
 from mirdb.api.serializers import NeuronRecordingSerializer
 from mirdb.catalog import originals
 from mirdb.neurons.preview import preview
@@ -88,7 +88,8 @@ class StoredReading(APIView):
         """Read the original with these options and analyse it again. It can be undone."""
         recording = visible_neuron_recording(request, pk)
         options = _options(checked(ReadOptionsSerializer, request.data))
-        edit(recording, {"reading_options": options.to_json()}, user=user_of(request))
+        values = {"reading_options": options.to_json()}
+        edit(recording, values, user=user_of(request), revision=seen_revision(request))
         recording.refresh_from_db()
         return Response(NeuronRecordingSerializer(recording, context={"request": request}).data)
 

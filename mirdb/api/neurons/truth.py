@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 
 from mirdb.api.neurons.shared import PROBLEMS, checked, on_disk, roi_at
 from mirdb.api.permissions import user_of
-from mirdb.api.recordings import visible_neuron_recording
+from mirdb.api.recordings import seen_revision, visible_neuron_recording
 from mirdb.catalog.models import NeuronRecording, Roi
 from mirdb.neurons.runs import method_measures
 from mirdb.neurons.truth import attach_truth, remove_truth
@@ -56,7 +56,14 @@ class GroundTruthView(APIView):
         given = checked(TruthUploadSerializer, request.data)
         roi, user = _roi(recording, given), user_of(request)
         with on_disk(given["file"]) as path:
-            attach_truth(recording, path, given["file"].name, roi=roi, user=user)
+            attach_truth(
+                recording,
+                path,
+                given["file"].name,
+                roi=roi,
+                user=user,
+                revision=seen_revision(request),
+            )
         return Response(_measures(recording, roi))
 
     @extend_schema(parameters=[OneRoiSerializer], responses={204: None, **PROBLEMS})
@@ -64,7 +71,7 @@ class GroundTruthView(APIView):
         """Take the recorded spikes of one ROI, or of all, away."""
         recording = visible_neuron_recording(request, pk)
         roi = _roi(recording, checked(OneRoiSerializer, request.query_params))
-        remove_truth(recording, roi=roi, user=user_of(request))
+        remove_truth(recording, roi=roi, user=user_of(request), revision=seen_revision(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
 

@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 from analysis.errors import InputError
 from mirdb.catalog import corrections
 from mirdb.catalog.models import Archive, Collection, Recording, Refit, TalaDefinition
-from mirdb.review import refits, talas
+from mirdb.review import collection_names, refits, talas
 from mirdb.review.fields.base import Field, truth
 
 
@@ -22,6 +22,9 @@ class Private(Field):
 
     def write(self, subject: None, value: Any, user: User | None) -> None:
         Archive.objects.update(private=value)
+
+    def exposure(self, value: Any) -> str:
+        return "" if value else "makes the archive public: anyone can then play what is published"
 
 
 class Model(Field):
@@ -58,13 +61,18 @@ class CollectionDetails(Field):
 
     def step(self, subject: None, given: Mapping[str, Any]) -> tuple[Any, Any]:
         old, new = {}, {}
-        for pk, wanted in given.items():
+        for pk, asked in given.items():
+            wanted = asked
             now: Any = Collection.objects.filter(pk=pk).values("name", "description").first()
             if now and wanted is None:
                 members = Recording.objects.filter(collections=int(pk))
                 now["recordings"] = list(members.values_list("id", flat=True))
-            if wanted and Collection.objects.exclude(pk=pk).filter(name=wanted["name"]).exists():
-                raise InputError(f"Another collection is named {wanted['name']}.")
+            elif now:
+                wanted = now | wanted
+            elif wanted is not None and not wanted.keys() >= {"name", "description"}:
+                raise InputError("The collection has been deleted meanwhile.")
+            if wanted and wanted["name"] != (now or {}).get("name"):
+                collection_names.require_free(wanted["name"], int(pk))
             if not (now and wanted and now.items() <= wanted.items()) and now != wanted:
                 old[pk], new[pk] = now, wanted
         return old, new
@@ -78,6 +86,9 @@ class CollectionDetails(Field):
             collection, _ = Collection.objects.update_or_create(pk=pk, defaults=texts)
             members = Recording.objects.only("id").in_bulk(details.get("recordings", []))
             collection.recordings.add(*members)
+
+    def overlaps(self, one: Any, other: Any) -> bool:
+        return bool(one.keys() & other.keys())
 
     def show(self, value: Any) -> str:
         texts = (f"{each['name']}: {each['description']}" for each in value.values() if each)
@@ -101,6 +112,9 @@ class Talas(Field):
             else:
                 TalaDefinition.objects.filter(name=name).delete()
         corrections.talas_changed()
+
+    def overlaps(self, one: Any, other: Any) -> bool:
+        return bool(one.keys() & other.keys())
 
     def show(self, value: Any) -> str:
         return "; ".join(talas.outline(each) for each in value.values() if each) or "none"

@@ -1,12 +1,15 @@
 """What every editable field can do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from django.contrib.auth.models import User
 
 from analysis.errors import InputError
+from mirdb.catalog.batch import Batch
+from mirdb.catalog.signals import recording_changed
 
 YES = {"true", "yes", "y", "1", "x", "on", "wahr", "vrai", "ja", "oui", "✓"}
 NO = {"false", "no", "n", "0", "off", "falsch", "faux", "nein", "non"}
@@ -42,12 +45,37 @@ class Field(ABC):
         """Whether writing one value loses the other."""
         return True
 
+    def translator(self, change_id: int) -> Callable[[Any], Any]:
+        """A function that puts a value of that change in today's terms."""
+        return lambda value: value
+
+    def exposure(self, value: Any) -> str:
+        """What writing a value would show to the public, if anything."""
+        return ""
+
     def show(self, value: Any) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, float):
             return f"{value:g}"
         return "none" if value in (None, "") else str(value)
+
+
+class Batched(Field):
+    """A field that is written for any number of recordings at once.
+
+    Its `step` reads only what `changes.loaded` fetches, all of which a revision stands for.
+    """
+
+    @abstractmethod
+    def gather(self, subject: Any, value: Any, batch: Batch) -> None:
+        """Give the batch a value that `step` gave."""
+
+    def write(self, subject: Any, value: Any, user: User | None) -> None:
+        batch = Batch(user)
+        self.gather(subject, value, batch)
+        batch.save()
+        recording_changed.send(type(subject), recording=subject)
 
 
 def truth(name: str, given: Any) -> bool:

@@ -7,14 +7,15 @@ from django.contrib.auth.models import User
 
 from analysis.errors import InputError
 from mirdb.catalog import corrections
+from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import NeuronRecording, Track
 from mirdb.catalog.results import SAME_ONSET_S, matches
-from mirdb.review.fields.base import Field, truth
+from mirdb.review.fields.base import Batched, Field, truth
 
 NAMED_AT_MOST = 5
 
 
-class Corrected(Field):
+class Corrected(Batched):
     """The machine's own value confirms it, and None withdraws the curator's."""
 
     def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
@@ -23,8 +24,8 @@ class Corrected(Field):
         new = None if given is None else corrections.checked(subject, self.name, given)
         return _curators_value(subject, self.name), new
 
-    def write(self, subject: Track, value: Any, user: User | None) -> None:
-        corrections.correct(subject, self.name, value, user)
+    def gather(self, subject: Track, value: Any, batch: Batch) -> None:
+        batch.correct(subject, self.name, value)
 
     def show(self, value: Any) -> str:
         return "the machine's" if value is None else super().show(value)

@@ -1,46 +1,46 @@
 """What is known of any recording: its description, its collections and who may see it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
-
-from django.contrib.auth.models import User
 
 from analysis.errors import InputError
 from mirdb.catalog import editing
-from mirdb.catalog.models import Collection, Recording
+from mirdb.catalog.batch import Batch
+from mirdb.catalog.models import Recording
 from mirdb.catalog.plain import plain_text
-from mirdb.review.fields.base import Field, truth
+from mirdb.review import collection_names
+from mirdb.review.fields.base import Batched, truth
 
 LONGEST_COLLECTION_NAME = 200
 
 
-class Text(Field):
+class Text(Batched):
     def step(self, subject: Recording, given: Any) -> tuple[Any, Any]:
         if isinstance(given, bool | list | Mapping):
             raise InputError(f"{self.name} must be text.")
         return getattr(subject, self.name), editing.cleaned(subject, {self.name: given})[self.name]
 
-    def write(self, subject: Recording, value: Any, user: User | None) -> None:
-        editing.edit(subject, **{self.name: value})
+    def gather(self, subject: Recording, value: Any, batch: Batch) -> None:
+        batch.set_column(subject, self.name, value)
 
 
 class Flag(Text):
     def step(self, subject: Recording, given: Any) -> tuple[Any, Any]:
         return getattr(subject, self.name), truth(self.name, given)
 
+    def exposure(self, value: Any) -> str:
+        return "publishes what is now unpublished" if value and self.name == "published" else ""
 
-class Bin(Field):
+
+class Bin(Batched):
     def step(self, subject: Recording, given: Any) -> tuple[Any, Any]:
         return subject.deleted_at is not None, truth(self.name, given)
 
-    def write(self, subject: Recording, value: Any, user: User | None) -> None:
-        if value:
-            editing.move_to_bin(subject)
-        else:
-            editing.restore(subject)
+    def gather(self, subject: Recording, value: Any, batch: Batch) -> None:
+        batch.set_binned(subject, value)
 
 
-class Collections(Field):
+class Collections(Batched):
     """Given as all their names, or as {"add": names, "remove": names}. A new name makes one."""
 
     def step(self, subject: Recording, given: Any) -> tuple[Any, Any]:
@@ -51,9 +51,12 @@ class Collections(Field):
             new = _names(given)
         return sorted(old), sorted(new)
 
-    def write(self, subject: Recording, value: Any, user: User | None) -> None:
-        collections = [Collection.objects.get_or_create(name=name)[0] for name in value]
-        editing.edit(subject, collections=collections)
+    def gather(self, subject: Recording, value: Any, batch: Batch) -> None:
+        batch.set_collections(subject, value)
+
+    def translator(self, change_id: int) -> Callable[[Any], Any]:
+        renamed = collection_names.renamed_since(change_id)
+        return lambda names: [now for name in names if (now := renamed.get(name, name))]
 
     def show(self, value: Any) -> str:
         return "; ".join(value) or "none"
@@ -65,4 +68,4 @@ def _names(given: Any) -> set[str]:
     names = {" ".join(plain_text(name).split()) for name in given} - {""}
     if any(len(name) > LONGEST_COLLECTION_NAME for name in names):
         raise InputError(f"A collection's name has at most {LONGEST_COLLECTION_NAME} characters.")
-    return names
+    return collection_names.as_spelt(names)

@@ -9,7 +9,7 @@ from django.contrib.auth.models import User
 
 from analysis.errors import InputError
 from mirdb.catalog.models import Recording
-from mirdb.review import changes
+from mirdb.review import changes, collection_names
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.models import Change, Edit
 from mirdb.review.sheets import columns
@@ -28,6 +28,7 @@ class Plan:
     notes: list[str] = field(default_factory=list)
 
 
+@collection_names.read_once()
 def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
     """An empty cell changes nothing. Files found from `folder` are matched by their content."""
     matcher, plan = Matcher(sheet, folder), Plan(sheet.name)

@@ -96,7 +96,7 @@ EVERY_KIND_OF_EDIT = [
     ({"rejected": True}, "done"),
     ({"deleted": True}, "done"),
     ({"gender": "male", "nasality": "oral"}, "done"),
-    ({"tonic_hz": "147.5"}, "queued"),
+    ({"tonic_hz": "147,5 Hz"}, "queued"),
     ({"tala": "ādi"}, "queued"),
     ({"sama_s": 1.5}, "queued"),
     ({"tempo_factor": 0.5}, "queued"),

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import av
 import numpy as np
+from av.container import InputContainer
 
 from analysis.arrays import Floats
 from analysis.audio import Audio
@@ -40,8 +41,7 @@ def _read(stored: StoredFile, layout: Audio, start: int, stop: int) -> Floats:
     """(stop - start, channels), zero beyond the sound's ends."""
     samples = np.zeros((stop - start, layout.channels), np.float32)
     with stored.open() as file, av.open(file, "r") as container:
-        # Times in FLAC and WAV count samples.
-        container.seek(min(max(start, 0), layout.frames - 1), stream=container.streams.audio[0])
+        _seek(container, min(start, layout.frames - 1))
         for frame in container.decode(audio=0):
             first = frame.pts or 0
             if first >= stop:
@@ -51,3 +51,17 @@ def _read(stored: StoredFile, layout: Audio, start: int, stop: int) -> Floats:
             ]
             samples[max(first - start, 0) :][: len(wanted)] = wanted
     return samples * np.float32(stored.gain / FULL_SCALE)
+
+
+def _seek(container: InputContainer, sample: int) -> None:
+    """To that sample or before it. A search in FLAC's last frames fails, so it steps back."""
+    step = 4096
+    while True:
+        try:
+            container.seek(max(sample, 0), stream=container.streams.audio[0])
+        except av.FFmpegError:
+            if sample <= 0:
+                raise
+            sample, step = sample - step, 2 * step
+        else:
+            return

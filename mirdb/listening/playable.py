@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable
+from typing import IO
 
 import av
 import numpy as np
@@ -13,7 +14,8 @@ from mirdb.catalog.store import Blob
 from mirdb.listening.waveform import peak_of
 
 OPUS_RATE_HZ = 48_000
-BITS_PER_CHANNEL_S = 64_000
+BITS_PER_CHANNEL_S = 48_000
+_STEM_BITS_S = 32_000
 QUIETEST_PEAK = 1 / 16
 RAISED_PEAK = 0.5
 
@@ -29,12 +31,29 @@ def recording_copy(audio: Audio) -> Blob:
 def stems_copy(audio: Audio, stems: Stems) -> Blob:
     """One channel for each stem. In a single file they cannot drift apart, at any speed."""
     gain = _listening_gain(audio)
-    parts = (stem.mono(stem.rate_hz).blocks() for stem in stems.named().values())
+    parts = (
+        (stem if stem.channels == 1 else stem.mono(stem.rate_hz)).blocks()
+        for stem in stems.named().values()
+    )
     blocks = (
         np.hstack([block.samples for block in each]) * gain for each in zip(*parts, strict=True)
     )
     # Mapping family 255 codes the channels apart, so that none leaks into another.
-    return _encode(blocks, audio.rate_hz, "3.0", {"mapping_family": "255"})
+    copy = _encode(blocks, stems.vocals.rate_hz, "3.0", {"mapping_family": "255"})
+    _name_speakers(copy.file)
+    return copy
+
+
+def _name_speakers(file: IO[bytes]) -> None:
+    """Make the header say which channel is which (RFC 7845, 5.1.1).
+
+    Firefox takes three unnamed channels for left, centre and right, and then moves the centre last.
+    Family 1 names them so for every decoder, and the table puts the third stem in the centre.
+    """
+    file.seek(0)
+    file.seek(file.read(4096).index(b"OpusHead") + 18)
+    file.write(bytes([1, 3, 0, 0, 2, 1]))  # the family; streams; those in pairs; the table
+    file.seek(0)
 
 
 def _listening_gain(audio: Audio) -> float:
@@ -48,16 +67,22 @@ def _listening_gain(audio: Audio) -> float:
 def _encode(blocks: Iterable[Floats], rate_hz: int, layout: str, options: dict[str, str]) -> Blob:
     file = tempfile.TemporaryFile()  # noqa: SIM115
     # The transform coder alone at its least effort: a third of the time, for a few more bits.
-    options = options | {"application": "lowdelay", "compression_level": "0"}
+    options = options | {
+        "application": "lowdelay",
+        "compression_level": "0",
+        "frame_duration": "60",
+    }
     with av.open(file, "w", format="webm") as container:
         stream = container.add_stream(
             "libopus", rate=OPUS_RATE_HZ, layout=layout, format="flt", options=options
         )
         assert isinstance(stream, av.AudioStream)
-        stream.bit_rate = BITS_PER_CHANNEL_S * stream.channels
+        stream.bit_rate = (
+            _STEM_BITS_S if layout == "3.0" else BITS_PER_CHANNEL_S
+        ) * stream.channels
         written = 0
         for samples in blocks:
-            interleaved = samples.astype(np.float32).reshape(1, -1)
+            interleaved = samples.astype(np.float32, copy=False).reshape(1, -1)
             frame = av.AudioFrame.from_ndarray(interleaved, format="flt", layout=layout)
             frame.sample_rate, frame.pts = rate_hz, written
             container.mux(stream.encode(frame))

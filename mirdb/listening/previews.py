@@ -16,7 +16,7 @@ _STEM_SAMPLES_PER_ROW = 64  # 4 ms
 
 RECIPES = (
     AssetRecipe(RECORDING, f"{__name__}:of_recording", kind=Kind.TRACK, version=1),
-    AssetRecipe(STEMS, f"{__name__}:of_stems", kind=Kind.TRACK, version=1, needs=("separation",)),
+    AssetRecipe(STEMS, f"{__name__}:of_stems", kind=Kind.TRACK, version=2, needs=("separation",)),
 )
 
 

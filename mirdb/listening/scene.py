@@ -10,6 +10,7 @@ from analysis.casa.periphery import HOP, RATE_HZ
 from analysis.dsp.gammatone import Filterbank
 from analysis.results.casa import FULL_SCALE
 from mirdb.catalog.models import Run
+from mirdb.listening.excerpts import Excerpt
 from mirdb.listening.moments import samples_around
 from mirdb.listening.pyramid import pooled
 
@@ -18,7 +19,7 @@ MOST_COLUMNS = 500
 SHOWN_LAGS = 480  # 30 ms
 
 
-def stages(run: Run, start_s: float, seconds: float) -> dict[str, Any]:
+def stages(run: Run | Excerpt, start_s: float, seconds: float) -> dict[str, Any]:
     """Every map as (channels, columns). A column is a frame, or the mean of a few."""
     maps, hop_s = run.array("maps"), run.value("hop_s")
     first = _frame_at(run, start_s)
@@ -30,7 +31,7 @@ def stages(run: Run, start_s: float, seconds: float) -> dict[str, Any]:
     f0_hz = (run.array("f0_hz")[frames] * run.array("pitched")[frames])[::group]
     return {
         "method": run.method,
-        "start_s": round(first * hop_s, 3),
+        "start_s": round(_start_s(run) + first * hop_s, 3),
         "step_s": round(group * hop_s, 3),
         "centres_hz": run.value("centres_hz").round(1).tolist(),
         "maps": {
@@ -41,10 +42,10 @@ def stages(run: Run, start_s: float, seconds: float) -> dict[str, Any]:
     }
 
 
-def periodicity(run: Run, separation: Run, at_s: float) -> dict[str, Any]:
+def periodicity(run: Run | Excerpt, separation: Run, at_s: float) -> dict[str, Any]:
     """One frame's correlogram, which is too large to store for all and so is made again."""
     frame, centres_hz = _frame_at(run, at_s), run.value("centres_hz")
-    at_s = round(frame * run.value("hop_s"), 3)
+    at_s = round(_start_s(run) + frame * run.value("hop_s"), 3)
     bank = Filterbank(len(centres_hz), centres_hz[0], centres_hz[-1], RATE_HZ)
     ear = Ear(bank, run.value("lags"), run.value("by_loudness"))
     samples = samples_around(separation, at_s, 2 * MARGIN_HOPS * HOP, RATE_HZ)
@@ -62,5 +63,10 @@ def periodicity(run: Run, separation: Run, at_s: float) -> dict[str, Any]:
     }
 
 
-def _frame_at(run: Run, time_s: float) -> int:
-    return min(round(time_s / float(run.value("hop_s"))), len(run.array("maps")) - 1)
+def _frame_at(run: Run | Excerpt, time_s: float) -> int:
+    frame = round((time_s - _start_s(run)) / float(run.value("hop_s")))
+    return min(max(frame, 0), len(run.array("maps")) - 1)
+
+
+def _start_s(run: Run | Excerpt) -> float:
+    return run.start_s if isinstance(run, Excerpt) else 0

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
+from django.db.models import Q
+
 from mirdb.catalog.models import Run, Track
 from mirdb.catalog.results import asset, effective_result
 from mirdb.listening import previews, waveform
@@ -18,6 +20,9 @@ def timeline(track: Track, view: View, only: Collection[str] = PARTS) -> dict[st
         stored["recording"] = preview.value("waveform")
     if "waveforms" in only and (stems := asset(track, previews.STEMS)):
         stored |= stems.value("waveforms")
+    shown = Q(status=Run.Status.DONE)
+    if track.corrections.filter(field="onsets").exists():  # even where the machine heard none
+        shown |= Q(analysis="onsets", is_default=True)
     return {
         "start_s": view.start_s,
         "end_s": view.end_s,
@@ -33,7 +38,7 @@ def timeline(track: Track, view: View, only: Collection[str] = PARTS) -> dict[st
                 "is_default": run.is_default,
                 "data": LAYERS[run.analysis](shown_result(track, run), view),
             }
-            for run in track.runs.filter(status=Run.Status.DONE, analysis__in=only)
+            for run in track.runs.filter(shown, analysis__in=only)
         ],
     }
 

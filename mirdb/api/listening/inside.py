@@ -3,19 +3,29 @@
 import math
 from typing import Any
 
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.exceptions import NotFound, Throttled
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.errors import Skipped
 from analysis.results.stems import STEM_NAMES
+from mirdb.api.errors import ProblemSerializer
+from mirdb.api.listening.files import FileView
 from mirdb.api.listening.plots import PROBLEMS
 from mirdb.api.listening.sound import CASA_METHODS, finished_run
 from mirdb.api.recordings import visible_track
-from mirdb.catalog.models import Track
-from mirdb.listening import scene
+from mirdb.catalog.models import Run, Track
+from mirdb.listening import excerpts, scene
 from mirdb.listening.delays import delays_at
+from mirdb.throttling import Allowance, address_of
+
+_EXCERPTS = Allowance(12, 60)  # for each address
+_LIMITED = {**PROBLEMS, 429: ProblemSerializer}
 
 
 class Number(serializers.FloatField):
@@ -76,6 +86,16 @@ class SceneFrameQuerySerializer(MomentSerializer):
     method = serializers.ChoiceField(CASA_METHODS, default=CASA_METHODS[0])
 
 
+class CorrelogramQuerySerializer(SceneFrameQuerySerializer):
+    start = serializers.FloatField(
+        required=False,
+        min_value=0,
+        max_value=1e6,
+        help_text="With no stored run: the start of the stretch that the frame is heard in.",
+    )
+    seconds = Number(0.1, scene.LONGEST_STRETCH_S, 1, "That stretch's length.")
+
+
 class SceneQuerySerializer(SceneFrameQuerySerializer):
     seconds = Number(0.1, scene.LONGEST_STRETCH_S, 5, "The length of the stretch from `at`.")
 
@@ -110,22 +130,62 @@ class GroupDelayView(APIView):
 
 
 class SceneView(APIView):
-    @extend_schema(parameters=[SceneQuerySerializer], responses={200: SceneSerializer, **PROBLEMS})
+    @extend_schema(parameters=[SceneQuerySerializer], responses={200: SceneSerializer, **_LIMITED})
     def get(self, request: Request, pk: int) -> Response:
-        """The stages of scene analysis over a stretch. Ask for `casa` at `runs/` first."""
+        """The stages of scene analysis over a stretch. With no stored run, of 10 s at most."""
         track = visible_track(request, pk)
         asked = SceneQuerySerializer(data=request.query_params).within(track)
-        run = finished_run(track, "casa", asked["method"])
-        return Response(scene.stages(run, asked["at"], asked["seconds"]))
+        run = _scene_of(request, track, asked["method"], asked["at"], asked["seconds"])
+        longest_s = scene.LONGEST_STRETCH_S if isinstance(run, Run) else excerpts.LONGEST_S
+        return Response(scene.stages(run, asked["at"], min(asked["seconds"], longest_s)))
+
+
+class SceneSoundView(FileView):
+    @extend_schema(
+        parameters=[SceneQuerySerializer],
+        responses={(200, "audio/wav"): OpenApiTypes.BINARY, **_LIMITED},
+    )
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        """What scene analysis keeps of a stretch of at most 10 s, made on request."""
+        track = visible_track(request, pk)
+        asked = SceneQuerySerializer(data=request.query_params).within(track)
+        at_s, seconds = asked["at"], min(asked["seconds"], excerpts.LONGEST_S)
+        made = _excerpt(request, track, asked["method"], at_s, seconds)
+        return HttpResponse(made.wav(at_s, min(seconds, track.duration_s - at_s)), "audio/wav")
 
 
 class CorrelogramView(APIView):
     @extend_schema(
-        parameters=[SceneFrameQuerySerializer], responses={200: CorrelogramSerializer, **PROBLEMS}
+        parameters=[CorrelogramQuerySerializer], responses={200: CorrelogramSerializer, **_LIMITED}
     )
     def get(self, request: Request, pk: int) -> Response:
         """One frame of scene analysis: each channel's autocorrelation, and their summary."""
         track = visible_track(request, pk)
-        asked = SceneFrameQuerySerializer(data=request.query_params).within(track)
-        run = finished_run(track, "casa", asked["method"])
+        asked = CorrelogramQuerySerializer(data=request.query_params).within(track)
+        start_s = asked.get("start", asked["at"])
+        if not 0 <= asked["at"] - start_s <= min(asked["seconds"], excerpts.LONGEST_S):
+            start_s = asked["at"]
+        run = _scene_of(request, track, asked["method"], start_s, asked["seconds"])
         return Response(scene.periodicity(run, finished_run(track, "separation"), asked["at"]))
+
+
+def _scene_of(
+    request: Request, track: Track, method: str, at_s: float, seconds: float
+) -> Run | excerpts.Excerpt:
+    stored = track.runs.filter(analysis="casa", method=method, status=Run.Status.DONE).first()
+    return stored or _excerpt(request, track, method, at_s, seconds)
+
+
+def _excerpt(
+    request: Request, track: Track, method: str, at_s: float, seconds: float
+) -> excerpts.Excerpt:
+    def take_turn() -> None:
+        if wait_s := _EXCERPTS.take(address_of(request)):
+            raise Throttled(wait_s, "Each stretch is computed for you, so only 12 a minute.")
+
+    try:
+        return excerpts.excerpt(finished_run(track, "separation"), method, at_s, seconds, take_turn)
+    except excerpts.Busy:
+        raise Throttled(5, "The server is busy with other visitors' stretches.") from None
+    except Skipped as nothing:
+        raise NotFound(f"{nothing} Choose another stretch.") from None

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from mirdb.api.listening.downloads import DownloadsView, DownloadView
-from mirdb.api.listening.inside import CorrelogramView, GroupDelayView, SceneView
+from mirdb.api.listening.inside import CorrelogramView, GroupDelayView, SceneSoundView, SceneView
 from mirdb.api.listening.plots import CycleView, SpectrogramView, TimelineView
 from mirdb.api.listening.sound import AudioView, StemsView
 
@@ -13,6 +13,7 @@ urlpatterns = [
     path("tracks/<int:pk>/cycle/", CycleView.as_view(), name="track-cycle"),
     path("tracks/<int:pk>/group-delay/", GroupDelayView.as_view(), name="track-group-delay"),
     path("tracks/<int:pk>/scene/", SceneView.as_view(), name="track-scene"),
+    path("tracks/<int:pk>/scene/sound/", SceneSoundView.as_view(), name="track-scene-sound"),
     path("tracks/<int:pk>/correlogram/", CorrelogramView.as_view(), name="track-correlogram"),
     path("tracks/<int:pk>/downloads/", DownloadsView.as_view(), name="track-downloads"),
     path("tracks/<int:pk>/downloads/<str:name>", DownloadView.as_view(), name="track-download"),

@@ -3,9 +3,16 @@ import pytest
 
 from analysis.audio import Audio
 from analysis.results.stems import Stems
+from mirdb.api.listening import inside
+from mirdb.throttling import Allowance
 from tests import factories
 
 RATE_HZ = 44_100
+
+
+@pytest.fixture(autouse=True)
+def whole_allowance(monkeypatch):
+    monkeypatch.setattr(inside, "_EXCERPTS", Allowance(12, 60))
 
 
 @pytest.fixture

@@ -8,7 +8,9 @@ from analysis.audio import Audio
 from analysis.casa import binary
 from analysis.pitch.modgd_gct import gct_pitch
 from analysis.results.stems import Stems
+from mirdb.api.listening import inside
 from mirdb.listening.moments import samples_around
+from mirdb.throttling import Allowance
 from tests import factories
 from tests.sounds import sound, voice
 
@@ -77,12 +79,11 @@ def test_a_bad_parameter_is_named(get, asked):
 
 
 def test_a_scenes_stages_frame_and_sound_are_those_of_the_method_asked_for(get, track):
-    assert "no result of casa=binary" in get("scene/", method="binary").json()["detail"]
     recording = Audio.from_array(
         samples_around(track.runs.get(analysis="separation"), 1, 32_000, 16_000), 16_000
     )
     factories.store_result(track, "casa", binary.segregate(recording, channels=32), "binary")
-    assert get("scene/").status_code == get("audio/", casa="soft").status_code == 404
+    assert get("audio/", casa="soft").status_code == 404
 
     scene = get("scene/", method="binary", at=0.5, seconds=30).json()
     assert (scene["start_s"], scene["step_s"], len(scene["f0_hz"])) == (0.5, 0.01, 150)
@@ -99,6 +100,24 @@ def test_a_scenes_stages_frame_and_sound_are_those_of_the_method_asked_for(get, 
     with av.open(io.BytesIO(get("audio/", casa="binary").getvalue())) as container:
         kept = np.hstack([each.to_ndarray()[0] for each in container.decode(audio=0)]) / 32768
     assert kept[4000:12_000] == pytest.approx(recording.read(4000, 12_000)[:, 0], abs=0.015)
+
+
+@pytest.mark.parametrize("method", ["soft", "binary", "memory"])
+def test_a_stretch_is_analysed_on_request_up_to_the_very_end(get, method):
+    scene = get("scene/", method=method, at=0.5, seconds=1).json()
+    assert (scene["start_s"], len(scene["f0_hz"])) == (0.5, 100)
+    assert [scene["f0_hz"][at] for at in (20, 80)] == pytest.approx([500, 1000], rel=0.01)
+    frame = get("correlogram/", method=method, at=1.3, start=0.5, seconds=1).json()
+    assert (frame["at_s"], frame["f0_hz"]) == (1.3, pytest.approx(1000, rel=0.01))
+    sound = get("scene/sound/", method=method, at=1.1, seconds=0.25).content
+    assert np.abs(np.fft.rfft(np.frombuffer(sound[44:], "<i2"))).argmax() == 250
+    for route in ("scene/", "correlogram/", "scene/sound/", "group-delay/"):
+        assert [get(route, method=method, at=at).status_code for at in (1.96, 2)] == [200] * 2
+
+
+def test_only_stretches_that_must_be_computed_count_towards_the_limit(get, monkeypatch):
+    monkeypatch.setattr(inside, "_EXCERPTS", Allowance(1, 3600))
+    assert [get("scene/", at=at).status_code for at in (0, 0, 1.9, 0)] == [200, 200, 429, 200]
 
 
 def test_the_slope_is_among_the_downloads(get, track):

@@ -7,6 +7,7 @@ from django.views.decorators.http import require_safe
 from analysis.suite import ANALYSES
 from mirdb.catalog.models import Run, Track
 from mirdb.dashboards.track import STEM_TITLES
+from mirdb.listening import excerpts
 from mirdb.listening.scene import LONGEST_STRETCH_S
 
 
@@ -27,11 +28,15 @@ def scene_page(request: HttpRequest, pk: int) -> HttpResponse:
     if name not in methods:
         done = (each for each in methods if each in runs and runs[each].status == Run.Status.DONE)
         name = next(done, ANALYSES["casa"].method().name)
+    is_stored = name in runs and runs[name].status == Run.Status.DONE
+    has_stems = track.runs.filter(analysis="separation", is_default=True, status=Run.Status.DONE)
     context = {
         "track": track,
+        "is_stored": is_stored,
+        "is_ready": is_stored or has_stems.exists(),
         "methods": methods,
         "method": methods[name],
         "run": runs.get(name),
-        "longest_s": LONGEST_STRETCH_S,
+        "longest_s": LONGEST_STRETCH_S if is_stored else excerpts.LONGEST_S,
     }
     return render(request, "dashboards/inside/scene.html", context)

@@ -23,13 +23,27 @@ class Lane:
     title: str
     run: Run
     companion: Run | None = None
+    has_plot: bool = True
+
+    @property
+    def is_editable(self) -> bool:
+        return self.has_plot and self.run.is_default and self.run.analysis == "onsets"
 
 
-def lanes_of(runs: Sequence[Run]) -> list[Lane]:
-    """A lane for each run, with other methods under the default's."""
+def lanes_of(runs: Sequence[Run], *, with_onsets: bool = False) -> list[Lane]:
+    """A lane for each run, with other methods under the default's.
+
+    `with_onsets` gives them a plot even where the machine heard no drum.
+    """
+    plotted = [("onsets", True, Run.Status.SKIPPED)] * with_onsets
     done = {run.analysis: run for run in runs if run.is_default and run.status == Run.Status.DONE}
     return [
-        Lane(title, run, done.get(COMPANIONS.get(analysis, "")) if run.is_default else None)
+        Lane(
+            title,
+            run,
+            done.get(COMPANIONS.get(analysis, "")) if run.is_default else None,
+            run.status == Run.Status.DONE or (analysis, run.is_default, run.status) in plotted,
+        )
         for analysis, title in TITLES.items()
         for run in sorted(runs, key=lambda run: not run.is_default)
         if run.analysis == analysis and not (run.is_default and analysis in COMPANIONS.values())

@@ -21,7 +21,7 @@ from mirdb.catalog.results import corrections_of
 from mirdb.dashboards.lanes import lanes_of
 from mirdb.listening import previews, spectrogram
 from mirdb.listening.downloads import EVERYTHING, downloads_of
-from mirdb.search.similar import similar_melodies, similar_voices
+from mirdb.search.similar import Similar, similar_melodies, similar_voices
 from mirdb.search.tracks import TRACKS
 
 SIMILAR_SHOWN = 5
@@ -47,14 +47,14 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         "default": default,
         "done": done,
         "corrections": corrections,
-        "lanes": lanes_of(runs),
+        "lanes": lanes_of(runs, with_onsets=may_edit or "onsets" in corrections),
         "stems": STEM_TITLES,
         "voice_passages": _voice_passages(done.get("gender")),
         "nasal_passages": _nasal_passages(done.get("nasality")),
         "tonics": _tonics(done.get("tonic"), corrections.get("tonic_hz")),
         "complexity": [(each, getattr(track, each.column)) for each in TRACKS.ranges if each.group],
-        "similar_voices": similar_voices(track, request.user, SIMILAR_SHOWN),
-        "similar_melodies": similar_melodies(track, request.user, SIMILAR_SHOWN),
+        "similar_voices": _alike(similar_voices(track, request.user, SIMILAR_SHOWN)),
+        "similar_melodies": _alike(similar_melodies(track, request.user, SIMILAR_SHOWN)),
         "downloads": downloads_of(track),
         "everything": EVERYTHING,
         "may_edit": may_edit,
@@ -63,6 +63,11 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
     if may_edit:
         context |= _curators_choices(runs, corrections)
     return render(request, "dashboards/track.html", context)
+
+
+def _alike(nearest: list[Similar]) -> list[Similar]:
+    """In a small archive the nearest may have nothing in common."""
+    return [each for each in nearest if round(each.similarity, 2) > 0]
 
 
 def _voice_passages(run: Run | None) -> dict[str, list[Passage]]:

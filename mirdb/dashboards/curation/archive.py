@@ -37,7 +37,9 @@ def jobs_page(request: HttpRequest) -> Context:
             "status": status,
             "heading": heading,
             "count": counts[status],
-            "jobs": work.jobs(status)[:JOBS_IN_OVERVIEW] if page is None else page,
+            "jobs": work.with_warnings(
+                work.jobs(status)[:JOBS_IN_OVERVIEW] if page is None else page
+            ),
         }
         for status, heading in JOB_LISTS.items()
         if page is None or status == only

@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from mirdb.catalog.access import is_curator
+from mirdb.review.changes import archive_revision
 
 Context = dict[str, Any]
 View = Callable[..., HttpResponse]
@@ -28,7 +29,8 @@ def curators_page(template: str) -> Callable[[Callable[..., Context]], View]:
         def view(request: HttpRequest, **arguments: Any) -> HttpResponse:
             if not is_curator(request.user):
                 raise PermissionDenied
-            return render(request, f"curation/{template}", context_of(request, **arguments))
+            seen = {"revision": archive_revision()}  # first, so that all it stands for is shown
+            return render(request, f"curation/{template}", seen | context_of(request, **arguments))
 
         # Uncached, or the Back button would bring back a page with outdated revisions.
         decorated: View = require_safe(never_cache(login_required(view)))

@@ -69,6 +69,7 @@ def recordings_page(request: HttpRequest) -> Context:
         "kind": kind,
         "page": page,
         "named": named,
+        "ignored": [] if named else _ignored(request, FINDERS[kind]),
         "texts": texts,
         "collections": Collection.objects.all(),
         "collection": id_in(request, "collection"),
@@ -99,7 +100,10 @@ def history_page(request: HttpRequest) -> Context:
     page = page_of(request, changes)
     return {
         "page": page,
-        "changes": [(each, [(edit, trail.worded(edit)) for edit in each.listed]) for each in page],
+        "changes": [
+            (each, [(edit, trail.worded(edit)) for edit in each.listed], trail.undo_question(each))
+            for each in page
+        ],
         "recording": Recording.objects.filter(id=recording).first() if recording else None,
         "filtered": recording or author or only,
     }
@@ -108,6 +112,10 @@ def history_page(request: HttpRequest) -> Context:
 @curators_page("bin.html")
 def bin_page(request: HttpRequest) -> Context:
     return {"page": page_of(request, trail.binned())}
+
+
+def _ignored(request: HttpRequest, finder: Finder[Any]) -> list[str]:
+    return [name for name in finder.parse(request.GET).ignored if name not in ("kind", "id")]
 
 
 def _matches(request: HttpRequest, finder: Finder[Any], named: list[int]) -> QuerySet[Any]:

@@ -1,10 +1,12 @@
 """Filters that put an analysis's values into words."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from django import template
+from django.template.defaultfilters import floatformat
 
 from mirdb.search.overview import NOTE_NAMES
 
@@ -33,11 +35,18 @@ def in_words(summary: Mapping[str, Any]) -> str:
     )
 
 
+@register.filter
+def without_advice(note: str) -> str:
+    """A note for visitors, who cannot mark a sama."""
+    return re.sub(r" Mark (one|a sama) [^.]*\.", "", note)
+
+
 def _phrase(name: str, value: str | float) -> str:
     if isinstance(value, str):
-        return value.rstrip(".")
+        return without_advice(value).rstrip(".")
     if name.endswith(("_share", "_confidence")):
         return f"{name.removesuffix('_share').replace('_', ' ')} {value:.0%}"
     suffix = next((each for each in UNITS if name.endswith(each)), "")
-    number = f"{round(value, 2 if abs(value) < 10 else 1):g}"
+    # Rounded as everywhere else on the page, where 134.85 is 134.9.
+    number = f"{float(floatformat(value, '2u' if abs(value) < 10 else '1u')):g}"
     return f"{name.removesuffix(suffix).replace('_', ' ')} {number}{UNITS.get(suffix, '')}"

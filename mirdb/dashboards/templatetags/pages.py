@@ -1,10 +1,20 @@
 """Template tags and filters for every page."""
 
+import re
+
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
 register = template.Library()
+
+_EXCEPTION = re.compile(r"\b([A-Z]\w*(?:Error|Exception)): .*", re.DOTALL)
+_CAUSES = {
+    "FileNotFoundError": "A stored file is missing. The command “mirdb verify --repair” "
+    "rebuilds what it can; a missing original must be uploaded again.",
+    "PermissionError": "The worker may not read or write a file. Have its rights checked.",
+    "MemoryError": "The worker ran out of memory.",
+}
 
 
 @register.simple_tag(takes_context=True)
@@ -32,3 +42,13 @@ def percent(share: float | str | None) -> str:
     if not isinstance(share, int | float):
         return ""
     return f"{share if share >= 1 else min(share, 0.99):.0%}"
+
+
+@register.filter
+def explained(error: str) -> str:
+    """A job's error, with a program's exception put into words. The API keeps the original."""
+
+    def cause(found: re.Match[str]) -> str:
+        return _CAUSES.get(found[1], f"An unexpected fault, which the log has too ({found[0]}).")
+
+    return _EXCEPTION.sub(cause, error or "")

@@ -1,6 +1,7 @@
 // Buttons that play a sound in place: <button data-clip="URL" data-start="3" data-end="7">.
 
 import { notify } from "./dom.js";
+import { whyNotLoaded } from "./requests.js";
 
 const audio = new Audio();
 let current = null;
@@ -20,10 +21,10 @@ export function toggleClip(button) {
   button.setAttribute("aria-pressed", "true");
   audio.src = button.dataset.clip;
   audio.currentTime = Number(button.dataset.start ?? 0);
-  audio.play().catch((error) => {
+  audio.play().catch(async (error) => {
     if (error.name === "AbortError") return; // stopped before it began
     stopClip();
-    notify("This recording cannot be played yet. Try again when its analysis has begun.", "error");
+    notify((await whyNotLoaded(button.dataset.clip)) || "This browser could not play the sound.", "error");
   });
 }
 

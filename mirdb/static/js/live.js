@@ -1,6 +1,8 @@
 // Status without a reload. While the page holds a [data-pending] element it is fetched again, and
 // each [data-live] element that the server now renders differently is replaced, matched by id.
 
+import { typedIn } from "./dom.js";
+
 const FIRST_WAIT_MS = 1000;
 const LONGEST_WAIT_MS = 8000;
 
@@ -14,13 +16,29 @@ function signature(region) {
   return region.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
 }
 
+/** What is being typed stays, and with it the revision that it was typed against. */
+function keepTyping(form, focused) {
+  const twin = document.getElementById(form.getAttribute("id"));
+  if (!twin) return;
+  for (const { name, value } of typedIn(form)) {
+    if (twin.elements[name]) twin.elements[name].value = value;
+    if (form.dataset.revision) twin.dataset.revision = form.dataset.revision;
+  }
+  const field = form.contains(focused) && twin.elements[focused.name];
+  if (!field) return;
+  field.focus({ preventScroll: true });
+  if (typeof focused.selectionStart === "number") field.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+}
+
 function replace(region, fresh) {
-  const focusedId = region.contains(document.activeElement) && document.activeElement.id;
+  const focused = document.activeElement;
+  const focusedId = region.contains(focused) && focused.id;
   for (const opened of region.querySelectorAll("details[id][open]")) {
     fresh.querySelector(`#${CSS.escape(opened.id)}`)?.setAttribute("open", "");
   }
   region.replaceWith(fresh);
   if (focusedId) document.getElementById(focusedId)?.focus({ preventScroll: true });
+  for (const form of region.matches("form") ? [region] : region.querySelectorAll("form[id]")) keepTyping(form, focused);
 }
 
 /** Bring the live regions up to date now. `document` then gets "live:updated" with their ids. */

@@ -1,18 +1,33 @@
 // Plotly in the site's colours and type. Plotly is large, so it loads when first needed.
 
 import { element } from "./dom.js";
+import { whyNotLoaded } from "./requests.js";
 
 const PLOTLY_URL = new URL("../plotly/plotly.min.js", import.meta.url);
 const CONFIG = { displayModeBar: false, responsive: true, showTips: false };
 
 const builders = new Map();
+const undrawn = new Set(); // for want of Plotly
 let loading;
+let failures = 0;
 
+/** After a failure the next call tries again, and draws what had to be left out. */
 export function loadPlotly() {
   loading ??= new Promise((resolve, reject) => {
-    const script = element("script", { src: PLOTLY_URL });
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => reject(new Error("The plotting library could not be loaded."));
+    const script = element("script", { src: failures ? `${PLOTLY_URL}?try=${failures}` : PLOTLY_URL });
+    script.onload = () => {
+      resolve(window.Plotly);
+      for (const container of [...undrawn]) draw(container, builders.get(container));
+      undrawn.clear();
+    };
+    script.onerror = async () => {
+      failures += 1;
+      script.remove();
+      const cause = await whyNotLoaded(PLOTLY_URL);
+      loading = null;
+      if (!cause && failures === 1) resolve(loadPlotly());
+      else reject(new Error(cause || "The plotting library could not be loaded."));
+    };
     document.head.append(script);
   });
   return loading;
@@ -66,7 +81,10 @@ function themed(layout) {
  *  scheme changes. Resolves to the container, which then has Plotly's `on`. */
 export async function draw(container, build) {
   builders.set(container, build);
-  const Plotly = await loadPlotly();
+  const Plotly = await loadPlotly().catch((error) => {
+    undrawn.add(container);
+    throw error;
+  });
   for (const each of builders.keys()) {
     if (!each.isConnected && builders.delete(each)) Plotly.purge(each);
   }
@@ -75,6 +93,8 @@ export async function draw(container, build) {
   await Plotly.react(container, data, themed(layout), { ...CONFIG, ...config });
   return container;
 }
+
+addEventListener("online", () => undrawn.size && loadPlotly().catch(() => {}));
 
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
   for (const [container, build] of builders) draw(container, build);

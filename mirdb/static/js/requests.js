@@ -9,8 +9,14 @@ export class RequestError extends Error {
   }
 }
 
+const UNREACHABLE = "The server cannot be reached. Check the connection and try again.";
+const SIGNED_OUT =
+  "You are not signed in any more, so nothing was saved. Sign in again in another tab, then repeat this here.";
+
+/** The cookie comes first, since signing in again in another tab changes it. */
 export function csrfToken() {
-  return document.querySelector('meta[name="csrf-token"]')?.content ?? "";
+  const inPage = document.querySelector('meta[name="csrf-token"]')?.content;
+  return document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1] ?? inPage ?? "";
 }
 
 /** The sentences in an API error, however they are nested. */
@@ -18,6 +24,18 @@ export function errorText(body) {
   if (typeof body === "string") return body;
   if (body?.detail) return errorText(body.detail);
   return Object.values(body ?? {}).map(errorText).join(" ");
+}
+
+export function refusal(status, body) {
+  const message = status === 401 ? SIGNED_OUT : errorText(body) || `The server answered ${status}.`;
+  return new RequestError(message, status, body);
+}
+
+/** Browsers do not say why a picture, script or sound failed. Empty if its file can be fetched. */
+export async function whyNotLoaded(url) {
+  const response = await fetch(url, { cache: "no-store", headers: { Range: "bytes=0-0" } }).catch(() => null);
+  if (!response) return UNREACHABLE;
+  return response.ok ? "" : refusal(response.status, await response.json().catch(() => null)).message;
 }
 
 /** Send `body` (FormData and Blobs as they are, anything else as JSON) and parse the answer. */
@@ -38,11 +56,12 @@ export async function request(method, url, body, { headers = {}, signal } = {}) 
     });
   } catch (error) {
     if (signal?.aborted) throw error;
-    throw new RequestError("The server cannot be reached. Check the connection and try again.", 0);
+    throw new RequestError(UNREACHABLE, 0);
   }
   const answer = await response.json().catch(() => null);
   signal?.throwIfAborted();
+  // An answer that was cut off, or a proxy's own page, says nothing of what was done.
+  if (response.ok && answer === null && response.status !== 204) throw new RequestError(UNREACHABLE, 0);
   if (response.ok) return answer;
-  const message = errorText(answer) || `The server answered ${response.status}.`;
-  throw new RequestError(message, response.status, answer);
+  throw refusal(response.status, answer);
 }

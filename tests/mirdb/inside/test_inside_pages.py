@@ -36,7 +36,7 @@ def test_a_visitor_explores_the_group_delay_at_the_playhead(page, live_server, t
 
     page.goto(f"{live_server.url}/tracks/{track.pk}/#t=0.8")
     page.get_by_role("link", name="Group delay at the playhead").click()
-    expect(page.get_by_label("Moment, s")).to_have_value("0.8", timeout=60_000)
+    expect(page.get_by_label("Moment, min:s")).to_have_value("0:00.80", timeout=60_000)
     assert peak_hz() == pytest.approx(500, abs=10)
     expect(page.get_by_role("link", name=TITLE)).to_be_visible()
 
@@ -48,17 +48,31 @@ def test_a_visitor_explores_the_group_delay_at_the_playhead(page, live_server, t
     expect(page).to_have_url(re.compile(r"at=1\.2.*alpha=0\.8"), timeout=60_000)
     assert peak_hz() == pytest.approx(1000, abs=10)
 
-    page.get_by_label("Moment, s").fill("9")
-    expect(page.locator("#problem")).to_contain_text("Moment, s", timeout=60_000)
+    page.get_by_label("Moment, min:s").fill("1:09")
+    expect(page.locator("#problem")).to_contain_text("0:00 to 0:02.00", timeout=60_000)
     assert_accessible(page)
     assert_fits_a_phone(page)
+
+
+def test_a_visitor_sees_and_hears_the_scene_of_the_passage_in_view(page, live_server, track):
+    page.goto(f"{live_server.url}/tracks/{track.pk}/#t=1.10,2.00")
+    page.get_by_role("link", name="Auditory scene analysis").click()
+    expect(page.get_by_label("From, min:s")).to_have_value("0:01.10", timeout=60_000)
+    f0 = plotted(page, "f0")
+    assert (f0["x0"], len(f0["y"])) == (1.1, 90)
+    assert f0["y"][10] == pytest.approx(1000, rel=0.01)
+    with page.expect_response("**/scene/sound/*") as sent:
+        button(page, "Play after").click()
+    assert sent.value.ok
+    page.get_by_role("link", name=TITLE).click()
+    expect(page).to_have_url(re.compile(r"/#t=1\.10,2\.00$"), timeout=60_000)
 
 
 def test_a_curator_asks_for_scene_analysis_then_sees_and_hears_it(
     page, live_server, track, visitor, monkeypatch
 ):
     address = f"/tracks/{track.pk}/scene/"
-    assert b"A curator can ask for it." in visitor.get(address).content
+    assert b"Run casa" not in visitor.get(address).content
     sign_in(
         page,
         live_server.url,
@@ -72,7 +86,7 @@ def test_a_curator_asks_for_scene_analysis_then_sees_and_hears_it(
     # The factory's results count as stale, and the networks would take their time over them.
     monkeypatch.setattr(pipeline, "plan", lambda *_: [ANALYSES["casa"]])
     work_on(Recording, track.pk, uuid.uuid4())
-    expect(page.locator("#figures")).to_be_visible(timeout=60_000)
+    expect(page.locator("#standing")).to_have_attribute("data-stored", "", timeout=60_000)
     assert plotted(page, "f0")["y"][50:150] == pytest.approx([220] * 100, rel=0.01)
     expect(page.locator("figure .main-svg:first-child")).to_have_count(9)
 

@@ -1,5 +1,6 @@
 // Forms and buttons that call the API, and then bring the page's live regions up to date:
 // <form or button data-api="URL" data-method="PUT" data-body="JSON" data-confirm=… data-done=…>
+// The nearest data-revision goes with the request, so that nothing newer is overwritten.
 
 import { element, notify } from "../dom.js";
 import { refresh } from "../live.js";
@@ -37,24 +38,38 @@ function showSecrets({ account, password, token }) {
 
 const busy = new WeakSet();
 
+async function fail(control, error) {
+  if (error.status === 409) {
+    // The curator is now told of the other edit, and may repeat theirs.
+    control.closest("form[data-revision]")?.setAttribute("data-revision", "");
+    await refresh();
+  }
+  const form = control.isConnected ? control : document.getElementById(control.getAttribute("id"));
+  if (form instanceof HTMLFormElement) showProblem(form, error.message);
+  else notify(error.message, "error");
+}
+
 async function perform(control) {
   const { api, method = "POST", confirm: question, done } = control.dataset;
   if (busy.has(control) || (question && !confirm(question))) return;
   const isForm = control instanceof HTMLFormElement;
   busy.add(control);
   try {
-    const answer = await request(method, api, bodyOf(control));
+    const revision = control.closest("[data-revision]")?.dataset.revision || undefined;
+    const answer = await request(method, api, { ...bodyOf(control), revision });
     if (isForm) {
-      showProblem(control);
-      control.reset();
+      const form = document.getElementById(control.getAttribute("id")) ?? control;
+      showProblem(form);
+      form.reset();
+      form.closest("details")?.removeAttribute("open");
     }
     control.dispatchEvent(new CustomEvent("action:done", { bubbles: true }));
     await refresh();
     if (answer?.token) showSecrets(answer);
-    if (done) notify(done);
+    if (answer?.queued === 0) notify("Nothing was queued: it has been retried already.", "warning");
+    else if (done) notify(done);
   } catch (error) {
-    if (isForm) showProblem(control, error.message);
-    else notify(error.message, "error");
+    await fail(control, error);
   } finally {
     busy.delete(control);
   }
@@ -70,3 +85,7 @@ document.addEventListener("click", ({ target }) => {
   const button = target.closest("button[data-api]");
   if (button) perform(button);
 });
+
+// On a phone the curators' pages are one row that scrolls.
+const current = document.querySelector(".curation-nav [aria-current]");
+current?.parentElement.scrollTo(current.offsetLeft - innerWidth / 2, 0);

@@ -12,14 +12,19 @@ const editor = document.getElementById("editor");
 const touched = new Set();
 const boxes = () => [...document.querySelectorAll("#listed input[name=id]")];
 let ticked = [];
+let typedFor = []; // the recordings that were ticked when the typing began
 
 function selected() {
   const everyMatch = document.getElementById("all-matches")?.checked;
   return everyMatch ? Object.keys(pageData("listed-data").revisions) : ticked;
 }
 
-function showSelection() {
+function readTicks() {
   ticked = boxes().flatMap((box) => (box.checked ? [box.value] : []));
+}
+
+function showSelection() {
+  readTicks();
   const ids = selected();
   const { texts } = pageData("listed-data");
   document.getElementById("selected").textContent = `${ids.length || "None"} selected`;
@@ -29,6 +34,20 @@ function showSelection() {
     input.value = values.size === 1 ? ([...values][0] ?? "") : "";
     input.placeholder = values.size > 1 ? "Several values" : "";
     input.dataset.shared = input.value;
+  }
+}
+
+/** What was typed for some recordings never passes to others. A title is for those very ones. */
+function dropTyping() {
+  const now = new Set(selected());
+  if (!typedFor.length) typedFor = touched.size ? [...now] : [];
+  const kept = typedFor.filter((id) => now.has(id)).length;
+  if (typedFor.length && !kept) {
+    touched.clear();
+    editor.reset();
+    typedFor = [];
+  } else if (kept !== now.size) {
+    for (const name of ["title", "description"]) touched.delete(editor.elements[name]);
   }
 }
 
@@ -52,6 +71,8 @@ document.addEventListener("change", ({ target }) => {
     for (const box of document.querySelectorAll("#all-matches, #whole-page")) box.checked = false;
   }
   dropPreview();
+  readTicks();
+  dropTyping();
   showSelection();
 });
 
@@ -62,6 +83,7 @@ document.addEventListener("live:updated", () => {
 
 editor.addEventListener("input", ({ target }) => {
   touched.add(target);
+  typedFor = selected();
   dropPreview();
 });
 
@@ -76,6 +98,7 @@ editor.addEventListener("submit", async (event) => {
     showPreview(preview, async (previewed) => {
       const applied = await request("POST", changesUrl, { ...asked, revisions: previewed });
       touched.clear();
+      typedFor = [];
       editor.reset();
       return applied;
     });

@@ -1,13 +1,14 @@
 // One track of the review queue on the page: what the machine heard, and the passages to play.
 
 import { stopClip, toggleClip } from "../clips.js";
-import { clock, element } from "../dom.js";
+import { clock, element, tenths } from "../dom.js";
 import { holdTone } from "../tone.js";
 
 const byId = (id) => document.getElementById(id);
 const { tracks: tracksUrl, trackPage } = byId("review").dataset;
 
 let shownId = null;
+let shownTonic = null;
 let context = null;
 let releaseTone = null;
 
@@ -15,7 +16,7 @@ export const stateOf = (track) =>
   (track.published && "published") || (track.rejected && "rejected") || "unpublished";
 export const stateClass = { published: "good", rejected: "error", unpublished: "" };
 
-const worded = (value) => (typeof value === "number" ? `${value.toFixed(1)} Hz` : value);
+const worded = (value) => (typeof value === "number" ? `${tenths(value)} Hz` : value);
 
 function verdict(heard, review, effective) {
   const sure = Math.min(Math.round(100 * heard.confidence), 99);
@@ -75,7 +76,8 @@ export function showTrack(evidence) {
     const buttons = evidence[field].clips.map((clip) => clipButton(clip, ++clips));
     fieldset.querySelector(".clips")?.replaceChildren(...buttons);
   }
-  if (isNew) byId("tonic").value = track.tonic_hz ?? "";
+  if (isNew || track.tonic_hz !== shownTonic) byId("tonic").value = track.tonic_hz ?? "";
+  shownTonic = track.tonic_hz;
   pointClips();
 }
 

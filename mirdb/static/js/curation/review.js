@@ -5,6 +5,8 @@ import { playClip, togglePlaying } from "./evidence.js";
 import { goTo, placeOf, reload, save, steps } from "./sitting.js";
 
 const ARROWS = { ArrowRight: "J", ArrowLeft: "K" };
+// These work from the Sa box too. Z does not, since it ends "Hz".
+const OUT_OF_THE_BOX = /^(Enter|Escape|[acprstv])$/i;
 
 const review = document.getElementById("review");
 
@@ -43,11 +45,11 @@ review.addEventListener("click", ({ target, detail: clicks }) => {
 });
 
 document.addEventListener("keydown", (event) => {
-  if (event.target.id === "tonic" && event.key === "Enter") {
-    inTurn(steps.setTonic);
-    document.getElementById("track").focus();
-  }
-  if (isTyping(event) || event.repeat) return;
+  const withModifier = event.ctrlKey || event.metaKey || event.altKey;
+  const leavesBox = event.target.id === "tonic" && !withModifier && OUT_OF_THE_BOX.test(event.key);
+  if (leavesBox) document.getElementById("track").focus();
+  if (leavesBox && event.key === "Enter") inTurn(steps.setTonic);
+  if ((isTyping(event) && !leavesBox) || event.repeat) return;
   // Under a Tamil or Devanagari layout, the key's place stands for its letter.
   const letter = /^[ -~]+$/.test(event.key) ? event.key : event.code.replace(/^Key|^Digit/, "");
   const key = ARROWS[letter] ?? letter.toUpperCase();

@@ -1,10 +1,11 @@
 // A curator's way through the review queue: where they are, and what each step saves.
 
-import { notify } from "../dom.js";
+import { decimal, notify } from "../dom.js";
 import { request } from "../requests.js";
 import { drone, isDroning, playClip, showTrack, silence, stateClass, stateOf } from "./evidence.js";
 
 const TAGS = ["gender", "nasality"];
+const [LOWEST_HZ, HIGHEST_HZ] = [40, 1000];
 
 const byId = (id) => document.getElementById(id);
 const { changes: changesUrl, tracks: tracksUrl } = byId("review").dataset;
@@ -56,11 +57,18 @@ export const placeOf = (entry) => entries.indexOf(entry);
 
 function tell(verb, { edits }) {
   const said = edits.map(({ text }) => `${text.field}: ${text.new}`).join(", ");
-  byId("last").textContent = edits.length ? `${verb} ${edits[0].title}. ${said}.` : "";
+  byId("last").textContent = edits.length ? `${verb} ${edits[0].title}. ${said}.` : "Nothing to change.";
+}
+
+/** After a failed load, the track on show is not known to be the one that a key would change. */
+async function isReady() {
+  if (evidence || !entries[place]) return Boolean(evidence);
+  await goTo(place, { play: false });
+  throw new Error("The track had not been loaded, so nothing was saved. Look at it, then try again.");
 }
 
 export async function save(values) {
-  if (!evidence) return;
+  if (!(await isReady())) return;
   const { id, revision } = evidence.track;
   const body = { recordings: [id], values, revisions: { [id]: revision } };
   const outcome = await request("POST", changesUrl, body);
@@ -69,9 +77,11 @@ export async function save(values) {
   await reload();
 }
 
+/** Whatever stands in the Sa box is part of a decision. */
 async function decide(values) {
-  if (!evidence) return;
-  await save(values);
+  if (!(await isReady())) return;
+  const isTyped = byId("tonic").value.trim() && decimal(byId("tonic").value) !== evidence.track.tonic_hz;
+  await save(isTyped ? { ...values, tonic_hz: typedTonic() } : values);
   await goTo(place + 1);
 }
 
@@ -82,9 +92,9 @@ function shownTags() {
 }
 
 function typedTonic() {
-  const input = byId("tonic");
-  if (input.value && input.checkValidity()) return input.valueAsNumber;
-  throw new Error(`Type a tonic from ${input.min} to ${input.max} Hz.`);
+  const hz = decimal(byId("tonic").value);
+  if (hz >= LOWEST_HZ && hz <= HIGHEST_HZ) return hz;
+  throw new Error(`Type a tonic from ${LOWEST_HZ} to ${HIGHEST_HZ} Hz.`);
 }
 
 export const steps = {
@@ -96,11 +106,15 @@ export const steps = {
   previous: () => goTo(place - 1),
   drone: () => evidence && drone(isDroning() ? null : typedTonic()),
   setTonic: () => save({ tonic_hz: typedTonic() }),
+  typeTonic() {
+    byId("tonic").focus();
+    byId("tonic").select();
+  },
   otherTonic() {
     const { value, runners_up: others } = evidence?.tonic_hz ?? {};
     if (!others?.length) return notify("The machine has no other tonic to offer.", "warning");
     const tonics = [value, ...others];
-    byId("tonic").value = tonics[(tonics.indexOf(byId("tonic").valueAsNumber) + 1) % tonics.length];
+    byId("tonic").value = tonics[(tonics.indexOf(decimal(byId("tonic").value)) + 1) % tonics.length];
     drone(typedTonic());
   },
   async undo() {

@@ -1,6 +1,6 @@
 // Sending one file in pieces. After a dropped connection it asks how far it got, and goes on.
 
-import { csrfToken, errorText, request, RequestError } from "../requests.js";
+import { csrfToken, refusal, request } from "../requests.js";
 
 const PIECE_BYTES = 8 << 20;
 const STALLED_MS = 30_000;
@@ -23,8 +23,7 @@ function sendPiece(url, offset, piece, { signal, onProgress }) {
       clearTimeout(watchdog);
       signal.removeEventListener("abort", abort);
       if (call.status === 200) return resolve(call.response);
-      const message = errorText(call.response) || `The server answered ${call.status}.`;
-      reject(new RequestError(message, call.status));
+      reject(refusal(call.status, call.response));
     };
     signal.addEventListener("abort", abort);
     call.open("PATCH", url);

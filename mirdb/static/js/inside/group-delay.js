@@ -1,7 +1,7 @@
 // The group-delay explorer.
 
 import { colour } from "../plots.js";
-import { choose, duration, fetchData, fields, follow, form, plot, warn } from "./controls.js";
+import { choose, duration, fetchData, fields, follow, form, plot, timeTicks, warn, written } from "./controls.js";
 import { fixedAxis, heatmap, MARGIN, upright } from "./heat.js";
 
 const CURVES = { magnitude_db: "dB", group_delay_ms: "ms", minimum_phase_ms: "ms", modgd: "MODGD" };
@@ -32,11 +32,11 @@ function spectrum(name, unit) {
 
 function gram() {
   const { times_s: x, frequencies_hz: y, modgdgram: z } = delays;
-  const hovertemplate = "%{x:.2f} s, %{y:.0f} Hz: %{z}<extra></extra>";
+  const hovertemplate = "%{y:.0f} Hz: %{z}<extra></extra>";
   return {
     data: [heatmap({ x, y, z, zmin: 0, zmax: 1, hovertemplate })],
     layout: {
-      xaxis: fixedAxis("Time, s"),
+      xaxis: fixedAxis("Time, min:s", timeTicks(x[0], x.at(-1))),
       yaxis: fixedAxis("Frequency, Hz", { range: band && [...band] }),
       shapes: [upright(delays.at_s)],
       margin: MARGIN,
@@ -52,7 +52,7 @@ function drawAll() {
 }
 
 const recording = fields.listen.dataset.clip;
-fields.at.value = (duration / 2).toFixed(2);
+fields.at.value = written(duration / 2);
 follow(async (values, signal) => {
   delays = await fetchData(form.dataset.url, values, signal);
   const clip = values.stem ? `${recording}?stem=${values.stem}` : recording;

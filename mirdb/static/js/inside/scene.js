@@ -1,16 +1,17 @@
 // Each stage of scene analysis, over a stretch of the track and in one frame of it.
 
-import { notify } from "../dom.js";
+import { clock, notify } from "../dom.js";
 import { refresh } from "../live.js";
 import { colour } from "../plots.js";
 import { request } from "../requests.js";
-import { choose, duration, fetchData, fields, follow, form, plot } from "./controls.js";
+import { choose, duration, fetchData, fields, follow, form, plot, timeTicks, values, written } from "./controls.js";
 import { fixedAxis, heatmap, MARGIN, upright } from "./heat.js";
 
 const MAPS = ["cochleagram", "cross_channel", "agreement", "segments", "mask", "masked"];
 const TICKS_HZ = [100, 250, 500, 1000, 2000, 4000];
 const CLICKS = { plotly_click: ({ points }) => choose(fields.frame, points[0].x) };
 
+const storedSound = fields.after.dataset.clip;
 let stretch; // the last one fetched, which a new frame leaves as it is
 
 /** Rows are channels, which are evenly spaced for the ear; the ticks give their frequencies. */
@@ -22,14 +23,14 @@ function channelAxis(centres) {
 
 function overTime(scene, frame, yaxis) {
   const range = [scene.start_s, scene.start_s + scene.step_s * scene.f0_hz.length];
-  return { xaxis: fixedAxis("Time, s", { range }), yaxis, shapes: [upright(frame.at_s)], margin: MARGIN };
+  return { xaxis: fixedAxis("Time, min:s", { range, ...timeTicks(...range) }), yaxis, shapes: [upright(frame.at_s)], margin: MARGIN };
 }
 
 function map(scene, frame, name) {
   const loudest = Math.max(0.01, ...scene.maps.cochleagram.map((row) => Math.max(...row)));
   const zmax = name === "cochleagram" || name === "masked" ? loudest : 1;
   const zmin = name === "cross_channel" ? 0.7 : 0; // overlapping filters are alike even in noise
-  const hovertemplate = "%{x:.2f} s: %{z}<extra></extra>";
+  const hovertemplate = "%{z}<extra></extra>";
   return {
     data: [heatmap({ z: scene.maps[name], x0: scene.start_s, dx: scene.step_s, zmin, zmax, hovertemplate })],
     layout: overTime(scene, frame, channelAxis(scene.centres_hz)),
@@ -38,7 +39,7 @@ function map(scene, frame, name) {
 
 function fundamental(scene, frame) {
   const marker = { color: colour("accent"), size: 3 };
-  const hovertemplate = "%{x:.2f} s: %{y} Hz<extra></extra>";
+  const hovertemplate = "%{y} Hz<extra></extra>";
   return {
     data: [{ y: scene.f0_hz, x0: scene.start_s, dx: scene.step_s, mode: "markers", marker, hovertemplate }],
     layout: overTime(scene, frame, fixedAxis("f0, Hz", { rangemode: "tozero" })),
@@ -49,7 +50,7 @@ function overLags(frame, yaxis) {
   const longest = frame.lag_step_ms * frame.summary.length;
   const verdict = frame.pitched ? `f0 ${frame.f0_hz} Hz` : "not pitched";
   return {
-    xaxis: fixedAxis(`Lag, ms (at ${frame.at_s} s: ${verdict})`, { range: [0, longest] }),
+    xaxis: fixedAxis(`Lag, ms (at ${clock(frame.at_s, 2)}: ${verdict})`, { range: [0, longest] }),
     yaxis,
     shapes: frame.pitched ? frame.dominant_lags_ms.map(upright) : [],
     margin: MARGIN,
@@ -77,14 +78,17 @@ async function show({ method, at, seconds, frame: asked }, signal) {
   const start = Number(at);
   const end = Math.min(start + Number(seconds), duration);
   const inside = asked !== "" && asked >= start && asked <= end;
-  const time = inside ? asked : Math.floor((start + end) * 50) / 100;
-  if (!inside && document.activeElement !== fields.frame) fields.frame.value = time;
-  for (const button of [fields.before, fields.after]) Object.assign(button.dataset, { start, end });
+  const time = inside ? asked : Math.max(Math.floor((start + end) * 50) / 100, start);
+  if (!inside && document.activeElement !== fields.frame) fields.frame.value = written(time);
+  const isStored = "stored" in document.getElementById("standing").dataset;
+  const onRequest = { clip: `${form.dataset.soundUrl}?${new URLSearchParams({ method, at, seconds })}`, start: 0, end: end - start };
+  Object.assign(fields.before.dataset, { start, end });
+  Object.assign(fields.after.dataset, isStored ? { clip: storedSound, start, end } : onRequest);
 
-  const key = `${at} ${seconds}`;
+  const key = `${at} ${seconds} ${isStored}`;
   if (stretch?.key !== key) stretch = { key, ...(await fetchData(form.dataset.url, { method, at, seconds }, signal)) };
   const scene = stretch;
-  const frame = await fetchData(form.dataset.frameUrl, { method, at: time }, signal);
+  const frame = await fetchData(form.dataset.frameUrl, { method, at: time, start, seconds }, signal);
   for (const name of MAPS) document.getElementById(name).closest("figure").hidden = !scene.maps[name];
   await Promise.all([
     ...MAPS.filter((name) => scene.maps[name]).map((name) => plot(name, () => map(scene, frame, name), CLICKS)),
@@ -109,7 +113,11 @@ document.addEventListener("click", ({ target }) => {
   if (target.id === "run") run(target);
   // Another method opens on the same stretch.
   if (target.dataset.method) {
-    target.search = new URLSearchParams({ ...Object.fromEntries(new FormData(form)), method: target.dataset.method });
+    target.search = new URLSearchParams({ ...values(), method: target.dataset.method });
+    target.hash = location.hash;
   }
+});
+document.addEventListener("live:updated", () => {
+  fields.seconds.max = document.getElementById("standing").dataset.longest;
 });
 follow(show);

@@ -1,49 +1,14 @@
 // A curator's controls on both pages. Every change goes through the audited route.
 
-import { isTyping, notify } from "../dom.js";
-import { refresh } from "../live.js";
+import { isTyping } from "../dom.js";
+import { change as changeAndTell, revision, send, settled, startEditing, undo } from "../editing.js";
 import { request } from "../requests.js";
 import { recording } from "./view.js";
 
-const undoButton = document.getElementById("undo");
-export const mayCurate = Boolean(undoButton);
+export const mayCurate = Boolean(document.getElementById("undo"));
+export { settled };
 
-const made = []; // the ids of this visit's changes
-let queue = Promise.resolve();
-let waiting = 0;
-
-/** Requests go one by one, so that quick keys keep their order. */
-function send(work, doneText) {
-  waiting += 1;
-  queue = queue.then(async () => {
-    try {
-      await work();
-      if (doneText) notify(doneText);
-    } catch (error) {
-      notify(error.message, "error");
-    }
-    undoButton.hidden = !made.length;
-    if (--waiting === 0) await refresh();
-  });
-}
-
-/** Resolves when everything that was asked for has been sent. */
-export const settled = () => queue;
-
-export function change(values, doneText) {
-  send(async () => {
-    const { id } = await request("POST", recording.urls.changes, { recordings: [recording.id], values });
-    if (id) made.push(id);
-  }, doneText);
-}
-
-function undo() {
-  send(async () => {
-    if (!made.length) throw new Error("Nothing was changed on this page. Earlier changes are under History.");
-    await request("POST", `${recording.urls.changes}${made.at(-1)}/undo/`);
-    made.pop();
-  }, "Undone.");
-}
+export const change = (values, doneText = "") => changeAndTell(values, doneText);
 
 /** Run `actions[key]` for a key that is pressed outside a form field. */
 export function onKeys(actions) {
@@ -56,17 +21,17 @@ export function onKeys(actions) {
 }
 
 const truthUrl = `${recording.urls.api}ground-truth/`;
+const queueWork = (url, body) => send(() => request("POST", url, body).then(() => "Queued."));
 
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("button");
   if (!button) return;
-  const { change: values, method, post } = button.dataset;
-  if (values) change(JSON.parse(values), "Saved.");
-  else if (post) send(() => request("POST", post, { recordings: [recording.id] }), "Queued.");
-  else if (method) send(() => request("POST", `${recording.urls.api}runs/`, { analysis: "spikes", method }), "Queued.");
-  else if (button === undoButton) undo();
+  const { method, post } = button.dataset;
+  if (post) queueWork(post, { recordings: [recording.id] });
+  else if (method) queueWork(`${recording.urls.api}runs/`, { analysis: "spikes", method });
   else if (button.id === "remove-truth") {
-    send(() => request("DELETE", truthUrl + (recording.roi === null ? "" : `?roi=${recording.roi}`)), "Removed.");
+    const url = truthUrl + (recording.roi === null ? "" : `?roi=${recording.roi}`);
+    send(() => request("DELETE", url, { revision: revision() }).then(() => "Removed."));
   }
 });
 
@@ -75,13 +40,12 @@ document.getElementById("truth-file")?.addEventListener("change", ({ target }) =
   const body = new FormData();
   body.set("file", target.files[0]);
   if (recording.roi !== null) body.set("roi", recording.roi);
-  send(() => request("POST", truthUrl, body).finally(() => (target.value = "")), "The recorded spikes are attached.");
+  target.value = "";
+  send(async () => {
+    body.set("revision", revision());
+    await request("POST", truthUrl, body);
+    return "The recorded spikes are attached.";
+  });
 });
 
-document.getElementById("metadata")?.addEventListener("submit", (event) => {
-  event.preventDefault();
-  // Only what was typed, so that a colleague's change to another field stays.
-  const typed = [...event.target.querySelectorAll("input")].filter((input) => input.value !== input.defaultValue);
-  change(Object.fromEntries(typed.map((input) => [input.name, input.value])), "Saved.");
-  for (const input of typed) input.defaultValue = input.value;
-});
+if (mayCurate) startEditing();

@@ -102,9 +102,16 @@ form.addEventListener("submit", (event) => event.preventDefault());
 save.addEventListener("click", async () => {
   save.disabled = true;
   try {
-    const { id } = await (stored ? request("PUT", stored, Object.fromEntries(given())) : request("POST", upload, given()));
-    location.assign(`${list}${id}/`);
+    const asked = { ...Object.fromEntries(given()), revision: form.dataset.revision || undefined };
+    const { id, title, restored } = await (stored ? request("PUT", stored, asked) : request("POST", upload, given()));
+    const href = `${list}${id}/`;
+    if (restored === undefined) return location.assign(href);
+    const told = restored
+      ? "This file was in the bin. It is back, unpublished and with its earlier title and details, as "
+      : "This file is in the archive already, so nothing typed here was saved. Change it on its page: ";
+    findings.prepend(element("p", { class: "notice warning" }, told, element("a", { href }, title)));
   } catch (error) {
+    if (error.status === 409) form.dataset.revision = "";
     findings.prepend(notice("error", error.message));
     save.disabled = false;
   }

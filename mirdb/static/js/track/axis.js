@@ -65,7 +65,7 @@ function drawRuler() {
   axis.ticks = Array.from({ length }, (_, index) => (first + index) * step);
   const labelled = axis.ticks.filter((time) => time <= axis.end - axis.secondsOf(12));
   const labels = labelled.map((time) =>
-    element("span", { style: `left: ${percentAt(time)}%` }, clock(time, decimals)),
+    element("span", { style: `left: ${percentAt(time)}%`, class: time < axis.start + axis.secondsOf(24) ? "first" : "" }, clock(time, decimals)),
   );
   document.getElementById("ruler").replaceChildren(...labels);
 }

@@ -1,7 +1,7 @@
 // A held Sa over the recording, to judge a tonic by ear: <button data-drone="HZ">, or
 // data-drone-from="ID" of a field.
 
-import { notify } from "../dom.js";
+import { decimal, notify } from "../dom.js";
 import { holdTone } from "../tone.js";
 import { player } from "./player.js";
 import { whenTrackChanges } from "./state.js";
@@ -27,7 +27,7 @@ export function startDrone() {
     const wasHeld = held?.button === button;
     release();
     if (wasHeld) return;
-    const hz = Number(button.dataset.drone ?? document.getElementById(button.dataset.droneFrom).value);
+    const hz = decimal(button.dataset.drone ?? document.getElementById(button.dataset.droneFrom).value);
     if (hz >= 20 && hz <= 2000) hold(button, hz);
     else notify("Type a frequency in Hz to hear it.", "warning");
   });

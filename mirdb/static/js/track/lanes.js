@@ -2,6 +2,7 @@
 
 import { notify } from "../dom.js";
 import { draw, loadPlotly } from "../plots.js";
+import { whyNotLoaded } from "../requests.js";
 import { axis } from "./axis.js";
 import { melodyFigure, pitchFigure } from "./figures/melody.js";
 import { onsetsFigure, strokesFigure, talaFigure } from "./figures/rhythm.js";
@@ -22,6 +23,7 @@ const FIGURES = {
   gender: genderFigure,
   nasality: nasalityFigure,
 };
+const NO_ONSETS = { is_default: true, data: { form: "events", times_s: [], strength: [] } };
 const POINTS = { fewest: 200, most: 2000 };
 
 const surface = document.getElementById("timeline");
@@ -30,7 +32,8 @@ let outdated = false;
 
 function drawLane(lane, timeline) {
   const { lane: name, method } = lane.dataset;
-  const layer = timeline.layers.find((each) => each.analysis === name && each.method === method);
+  const found = timeline.layers.find((each) => each.analysis === name && each.method === method);
+  const layer = found ?? (lane.classList.contains("editable") ? NO_ONSETS : undefined);
   if (method && !layer) return null; // the run changed since the page listed it
   return draw(lane.querySelector(".lane-plot"), () => {
     const { data, yaxis, ...rest } = FIGURES[name](timeline, layer);
@@ -56,7 +59,9 @@ async function loadSpectrogram(parameters) {
   const picture = new Image();
   picture.alt = "";
   picture.src = `${track.urls.spectrogram}?${new URLSearchParams(parameters)}`;
-  await picture.decode();
+  await picture.decode().catch(async () => {
+    throw new Error((await whyNotLoaded(picture.src)) || "The spectrogram did not arrive whole.");
+  });
   return picture;
 }
 
@@ -71,7 +76,7 @@ async function show(start, end) {
   axis.show(start, end);
   if (picture) document.getElementById("spectrogram-picture")?.replaceChildren(picture);
   await Promise.all([...surface.querySelectorAll("[data-lane]")].map((lane) => drawLane(lane, timeline)));
-  surface.dispatchEvent(new CustomEvent("drawn", { detail: timeline }));
+  surface.dispatchEvent(new CustomEvent("drawn", { detail: { ...timeline, isLatest: !outdated } }));
 }
 
 /** One request at a time; changes made meanwhile are gathered into the next. */
@@ -94,7 +99,10 @@ function followPlayhead() {
   let wasInView = false;
   player.addEventListener("time", () => {
     // Someone who has moved the view away from the playhead is left in peace.
-    if (player.playing && wasInView && !view.holds(player.time) && !view.isWhole) {
+    // A loop in view is overshot for a moment at either end.
+    const { loop } = player;
+    const showsLoop = loop && loop.start >= view.start - 0.01 && loop.end <= view.end + 0.01;
+    if (player.playing && wasInView && !showsLoop && !view.holds(player.time) && !view.isWhole) {
       view.moveTo(player.time - view.length / 50);
     }
     wasInView = view.holds(player.time);
@@ -110,7 +118,7 @@ export function startLanes() {
     surface.style.setProperty("--under-transport", `${document.querySelector(".transport").offsetHeight}px`);
   }).observe(surface);
   view.addEventListener("change", update);
-  surface.addEventListener("drawn", () => outdated || view.remember());
+  addEventListener("online", update);
   followPlayhead();
   whenTrackChanges(update);
 }

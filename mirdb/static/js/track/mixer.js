@@ -15,6 +15,23 @@ function levels() {
   });
 }
 
+/** The controls as the address keeps them, such as {solo: "vocals", level: "100,50,100"}. */
+export function mixerSettings() {
+  const pressed = (name) => STEMS.filter((stem) => isOn(control(stem, name))).join();
+  const sliders = STEMS.map((stem) => control(stem, "level").value);
+  return { solo: pressed("solo"), mute: pressed("mute"), level: sliders.some((each) => each !== "100") ? sliders.join() : "" };
+}
+
+export function setMixer({ solo = "", mute = "", level = "" } = {}) {
+  if (mixer.disabled) return;
+  STEMS.forEach((stem, index) => {
+    control(stem, "level").value = Number.parseFloat(level.split(",")[index]) >= 0 ? level.split(",")[index] : 100;
+    control(stem, "solo").setAttribute("aria-pressed", solo.split(",").includes(stem));
+    control(stem, "mute").setAttribute("aria-pressed", mute.split(",").includes(stem));
+  });
+  apply();
+}
+
 function apply() {
   const now = levels();
   STEMS.forEach((stem, index) => {
@@ -25,13 +42,7 @@ function apply() {
   player.mix(inUse ? now : null);
 }
 
-function reset() {
-  for (const stem of STEMS) {
-    control(stem, "level").value = 100;
-    for (const name of ["mute", "solo"]) control(stem, name).setAttribute("aria-pressed", "false");
-  }
-  apply();
-}
+const reset = () => setMixer();
 
 export function startMixer() {
   mixer.addEventListener("input", apply);

@@ -16,6 +16,7 @@ const surface = document.getElementById("timeline");
 let editing = false;
 let times = []; // of the onsets in view
 let selected = null;
+let saving = 0; // edits that the plot cannot show yet
 
 const rounded = (time) => Number(Math.min(Math.max(time, 0), track.duration_s).toFixed(4));
 
@@ -37,7 +38,9 @@ function select(time) {
 async function edit(from, to, doneText) {
   const [remove, add] = [from, to].map((time) => (time === null ? [] : [rounded(time)]));
   select(add[0] ?? null);
+  saving += 1;
   if (!(await change({ onsets: { add, remove } }, doneText))) select(from);
+  saving -= 1;
 }
 
 function withSelected(action) {
@@ -91,6 +94,9 @@ export function startOnsetEditor() {
   surface.addEventListener("drawn", ({ detail: timeline }) => {
     const onsets = defaultLayer(timeline, "onsets");
     times = onsets?.form === "events" ? onsets.times_s : [];
+    // An undo, or a colleague, may have taken the selected one away.
+    const isThere = times.some((time) => Math.abs(time - selected) < NUDGE_S / 2);
+    if (!isThere && !saving && timeline.isLatest && view.holds(selected)) selected = null;
     // Where the onsets are too dense to draw, a click could not tell one from a gap.
     if (onsets?.form === "density" && view.length > EDITING_VIEW_S * 1.01) editing = false;
     show();

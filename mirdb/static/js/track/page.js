@@ -1,5 +1,6 @@
 // The track page.
 
+import { startAddress } from "./address.js";
 import { startChanges } from "./changes.js";
 import { startClicks } from "./clicks.js";
 import { startDrone } from "./drone.js";
@@ -7,31 +8,16 @@ import { startGestures } from "./gestures.js";
 import { startLanes } from "./lanes.js";
 import { startMixer } from "./mixer.js";
 import { startOnsetEditor } from "./onset-editor.js";
-import { player } from "./player.js";
 import { track } from "./state.js";
 import { startSvaras } from "./svaras.js";
 import { startTransport } from "./transport.js";
-import { addressedTimes, view } from "./view.js";
 import { startWheel } from "./wheel.js";
 
-function followAddress() {
-  const [start, end] = addressedTimes();
-  if (start === undefined) return;
-  if (end > start) view.show(start, end);
-  else view.reveal(start);
-  player.seek(start);
-}
-
-document.getElementById("explore").addEventListener("click", ({ currentTarget: link }) => {
-  link.search = player.time ? `at=${Math.floor(player.time * 100) / 100}` : "";
-});
-
 startTransport();
-followAddress();
-addEventListener("hashchange", followAddress);
+startMixer();
+startAddress();
 startLanes();
 startGestures();
-startMixer();
 startClicks();
 startDrone();
 startSvaras();

@@ -1,22 +1,32 @@
 // Playback of the recording or of its stems, on one clock.
 //
 // The stems are the channels of one file, so they stay in step to the sample. That file plays only
-// while the mixer is in use; otherwise the recording does, in stereo.
+// while the mixer is in use; otherwise the recording does, in stereo. Safari keeps the sound of WebM
+// from Web Audio, so where nothing arrives there, each stem is played from a file of its own.
 
 import { stopClip } from "../clips.js";
 import { notify } from "../dom.js";
+import { whyNotLoaded } from "../requests.js";
+import { followers } from "./separate-stems.js";
 import { track } from "./state.js";
 
 export const STEMS = ["vocals", "percussion", "other"];
 
 const TICK_MS = 20;
 const FADE_S = 0.01;
+const PATIENCE_TICKS = 50; // of playing, for the first sample to reach Web Audio
+
+const stemUrl = (stem) => `${track.urls.audio}&stem=${stem}`;
 
 class Player extends EventTarget {
   #recording = document.getElementById("recording-audio");
   #stems = document.getElementById("stems-audio");
   #audio = this.#recording;
   #gains;
+  #stemsSource;
+  #probe; // listens to the stems until they are heard, or are given up on
+  #silentTicks = 0;
+  #separate = null; // the elements of the other stems, once each has its own
   #ticker;
   #stopAt = Infinity;
   #context;
@@ -52,6 +62,7 @@ class Player extends EventTarget {
     for (const audio of [this.#recording, this.#stems]) {
       audio.playbackRate = audio.defaultPlaybackRate = speed;
     }
+    this.#emit("speed");
   }
 
   /** Made on first use: plain playback needs none, and browsers allow one only after a click. */
@@ -99,24 +110,48 @@ class Player extends EventTarget {
 
   /** One level for each of STEMS, or null for the recording as it is. */
   mix(levels) {
-    const { currentTime } = this.context;
+    const now = levels && this.context.currentTime;
     levels?.forEach((level, index) => {
-      this.#gains[index].gain.setTargetAtTime(level, currentTime, FADE_S);
+      this.#gains[index].gain.setTargetAtTime(level, now, FADE_S);
     });
-    if (levels && this.#stems.getAttribute("src") !== track.urls.stems) {
-      const { playing, time } = this;
-      this.#stems.src = track.urls.stems;
-      this.#stems.currentTime = time;
-      if (playing && this.#audio === this.#stems) this.#start();
-    }
+    if (levels) this.#loadStems();
     this.#switchTo(levels ? this.#stems : this.#recording);
+    this.#emit("mix");
+  }
+
+  #loadStems(playing = this.playing) {
+    const url = this.#separate ? stemUrl(STEMS[0]) : track.urls.stems;
+    if (this.#stems.getAttribute("src") === url && !this.#stems.error) return;
+    const { time } = this;
+    this.#stems.src = url;
+    this.#stems.currentTime = time;
+    if (playing && this.#audio === this.#stems) this.#start();
+  }
+
+  #playStemsSeparately(playing) {
+    this.#probe = null;
+    this.#separate = followers(this.#stems, STEMS.slice(1).map(stemUrl));
+    this.#stemsSource.disconnect();
+    const sources = this.#separate.map((audio) => this.#context.createMediaElementSource(audio));
+    [this.#stemsSource, ...sources].forEach((source, index) => source.connect(this.#gains[index]));
+    this.#loadStems(playing);
+  }
+
+  #listenForStems() {
+    if (!this.#probe || this.#audio !== this.#stems || !this.sounding || this.#context.state !== "running") return;
+    const samples = new Float32Array(this.#probe.fftSize);
+    this.#probe.getFloatTimeDomainData(samples);
+    if (samples.some(Boolean)) this.#probe = null;
+    else if (++this.#silentTicks > PATIENCE_TICKS) this.#playStemsSeparately(true);
   }
 
   #connect() {
     const context = (this.#context = new AudioContext());
     context.createMediaElementSource(this.#recording).connect(context.destination);
     const splitter = context.createChannelSplitter(STEMS.length);
-    context.createMediaElementSource(this.#stems).connect(splitter);
+    this.#stemsSource = context.createMediaElementSource(this.#stems);
+    this.#stemsSource.connect(splitter);
+    this.#probe = this.#stemsSource.connect(context.createAnalyser());
     this.#gains = STEMS.map((_, channel) => {
       const gain = context.createGain();
       splitter.connect(gain, channel).connect(context.destination);
@@ -126,6 +161,12 @@ class Player extends EventTarget {
 
   #start() {
     this.#context?.resume();
+    if (this.#audio.error) {
+      // An element that has failed stays so until it is loaded again.
+      const { time } = this;
+      this.#audio.load();
+      this.#audio.currentTime = time;
+    }
     // A pause before the sound has begun rejects this; real faults arrive as "error" events.
     this.#audio.play().catch(() => {});
   }
@@ -140,11 +181,16 @@ class Player extends EventTarget {
     if (playing) this.#start();
   }
 
-  #fail(audio) {
-    const what = audio === this.#stems ? "the stems" : "the recording";
-    notify(`This browser could not play ${what}. Reload the page, or use the downloads.`, "error");
-    this.pause();
-    if (audio === this.#stems) this.#emit("stems-failed");
+  async #fail(audio) {
+    const [isStems, lostConnection] = [audio === this.#stems, audio.error?.code === MediaError.MEDIA_ERR_NETWORK];
+    const { playing } = this;
+    audio.pause();
+    this.#settle();
+    const cause = (await whyNotLoaded(audio.src)) || (lostConnection ? "The connection was lost. Press play to go on." : "");
+    if (cause) return notify(cause, "error");
+    if (isStems && !this.#separate) return this.#playStemsSeparately(playing);
+    notify(`This browser could not play ${isStems ? "the stems" : "the recording"}. Use the downloads.`, "error");
+    if (isStems) this.#emit("stems-failed");
   }
 
   #settle() {
@@ -155,6 +201,7 @@ class Player extends EventTarget {
   }
 
   #tick() {
+    this.#listenForStems();
     if (this.loop && this.time >= this.loop.end) this.seek(this.loop.start);
     if (this.time >= this.#stopAt) this.pause();
     this.#emit("time");

@@ -22,6 +22,6 @@ function figure() {
 export function startSvaras() {
   whenTrackChanges(() => {
     const container = document.getElementById("svara-histogram");
-    if (container && track.svara_shares) draw(container, figure);
+    if (container && track.svara_shares) draw(container, figure).catch(() => {}); // the lanes say why
   });
 }

@@ -26,8 +26,20 @@ function toggleLoop() {
   player.play(view.start);
 }
 
+function togglePlaying() {
+  if (player.playing) player.pause();
+  else player.play(player.loop || view.holds(player.time) ? null : view.start);
+}
+
+/** After the mouse, Space should play and not work the same control again. */
+function releaseFocus(control) {
+  if (control !== document.activeElement) return;
+  if (byId("timeline").contains(control)) byId("timeline").focus({ preventScroll: true });
+  else control.blur();
+}
+
 const ACTIONS = {
-  play: () => player.toggle(),
+  play: togglePlaying,
   "zoom-in": () => view.zoom(0.5, player.time),
   "zoom-out": () => view.zoom(2, player.time),
   "zoom-whole": () => view.show(0, track.duration_s),
@@ -46,7 +58,7 @@ const KEYS = {
 };
 
 function onKey(event) {
-  const onSlider = event.target === byId("position");
+  const onSlider = event.target === byId("position") || (event.key === " " && event.target.type === "range");
   if (!KEYS[event.key] || event.defaultPrevented) return;
   if (onSlider ? event.altKey || event.ctrlKey || event.metaKey : isTyping(event)) return;
   if (event.key === " " && event.target.closest("button, summary")) return;
@@ -72,7 +84,8 @@ function showView() {
 async function drawStrip() {
   const path = byId("strip-outline");
   if (!track.urls.audio || path.hasAttribute("d")) return;
-  const timeline = await fetchTimeline({ points: STRIP_POINTS, only: "waveforms" });
+  const timeline = await fetchTimeline({ points: STRIP_POINTS, only: "waveforms" }).catch(() => null);
+  if (!timeline) return; // the lanes say why
   const { high, low, step_s: step } = timeline.waveforms.recording;
   const point = (value, index) => `${((index + 0.5) * step) / track.duration_s},${-value}`;
   path.setAttribute("d", `M${[...high.map(point), ...low.map(point).reverse()].join("L")}Z`);
@@ -81,6 +94,11 @@ async function drawStrip() {
 export function startTransport() {
   for (const [id, action] of Object.entries(ACTIONS)) byId(id).addEventListener("click", action);
   document.addEventListener("keydown", onKey);
+  document.addEventListener("click", ({ target, detail: clicks }) => clicks && releaseFocus(target.closest("button")));
+  for (const select of document.querySelectorAll(".listening select")) {
+    select.addEventListener("pointerdown", () => select.addEventListener("change", () => releaseFocus(select), { once: true }));
+  }
+  addEventListener("online", drawStrip);
   byId("position").addEventListener("input", ({ target }) => jump(target.valueAsNumber));
   byId("speed").addEventListener("change", ({ target }) => (player.speed = Number(target.value)));
   document.addEventListener("click", ({ target }) => {

@@ -1,4 +1,4 @@
-// The stretch of time that the plots should show. The address keeps it, as #t=START,END.
+// The stretch of time that the plots should show.
 
 import { track } from "./state.js";
 
@@ -42,19 +42,6 @@ class View extends EventTarget {
   reveal(time) {
     if (!this.holds(time)) this.moveTo(time - this.length / 2);
   }
-
-  remember() {
-    const hash = this.isWhole ? "" : `#t=${this.start.toFixed(2)},${this.end.toFixed(2)}`;
-    if (hash || location.hash.startsWith("#t=")) {
-      history.replaceState(null, "", location.pathname + location.search + hash);
-    }
-  }
 }
 
 export const view = new View();
-
-/** The one or two times in the address. */
-export function addressedTimes() {
-  const match = location.hash.match(/^#t=(\d+(?:\.\d+)?)(?:,(\d+(?:\.\d+)?))?$/);
-  return match ? match.slice(1).filter(Boolean).map(Number) : [];
-}

@@ -1,5 +1,6 @@
 // Pitch and notes against the svaras, or in Hz while there is no tonic.
 
+import { tenths } from "../../dom.js";
 import { colour } from "../../plots.js";
 import { defaultLayer, track } from "../state.js";
 import { at, curve, densityFigure, hover, line, segments, titled } from "./parts.js";
@@ -68,7 +69,7 @@ function svaraAxis(range) {
   const saLine = { type: "line", xref: "paper", x0: 0, x1: 1, layer: "below" };
   return {
     yaxis: {
-      title: titled(`Svara (S = ${track.tonic_hz.toFixed(1)} Hz)`),
+      title: titled(`Svara (S = ${tenths(track.tonic_hz)} Hz)`),
       range,
       tickvals: shown.map((step) => 100 * step),
       ticktext: named(shown, last - first),

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
 from analysis.errors import InputError
-from analysis.networks.identity import identity_of, models_matching
 
 Source = Literal["audio", "traces"]
 Summary = dict[str, Any]
@@ -34,10 +33,6 @@ class Method:
     description: str
     version: int = 1  # raise it when results change, and stored runs become stale
     weights: tuple[str, ...] = ()  # the models that it may load, as patterns of their names
-
-    def weights_identity(self) -> str:
-        """Each of its models in use with the start of that file's SHA-256, as `concert:3f9c…`."""
-        return ", ".join(map(identity_of, models_matching(self.weights)))
 
     def load(self) -> Callable[..., Result]:
         module, function = self.path.split(":")

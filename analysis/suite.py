@@ -9,6 +9,7 @@ from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, vo
 from analysis.audio import Audio
 from analysis.errors import AnalysisError, InputError, Skipped
 from analysis.method import Analysis, Result, Source
+from analysis.networks.identity import weights_identity
 from analysis.traces import Traces
 
 logger = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ class Outcome:
     reason: str = ""
     parameters: Mapping[str, Any] = field(default_factory=dict)
     error: OSError | None = None  # behind a failure that may be the machine's, such as a full disk
-    weights: str = ""  # see `Method.weights_identity`
+    weights: str = ""  # see `weights_identity`
 
     def report(self) -> dict[str, Any]:
         """This analysis's entry in result.json."""
@@ -94,7 +95,7 @@ def run_analysis(
             f"Its options: {', '.join(options) or 'none'}."
         )
     options.update(parameters or {})
-    weights = chosen.weights_identity()
+    weights = weights_identity(chosen)
 
     def outcome(status: Status, result: Result | None = None, reason: str = "") -> Outcome:
         return Outcome(

@@ -54,8 +54,10 @@ def archive_alone() -> Iterator[None]:
 
 def _keep_private() -> None:
     """The database holds tokens, and the files unpublished recordings. Both are the owner's."""
-    modes = {Path(settings.MEDIA_ROOT): 0o700, settings.DATA_DIR / "uploads": 0o700}
-    for folder in modes:
+    from mirdb.catalog.store import files, pieces
+
+    modes = {Path(settings.MEDIA_ROOT): 0o700, pieces.scratch_folder(): 0o700}
+    for folder in modes if files.is_on_disk() else ():
         with suppress(OSError):
             folder.mkdir(exist_ok=True)
     if connection.vendor == "sqlite":

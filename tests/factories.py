@@ -13,6 +13,7 @@ from rest_framework.test import APIClient
 
 from analysis.audio import Audio
 from analysis.io.audio import decode_audio
+from analysis.networks.identity import weights_identity
 from analysis.suite import ANALYSES, Outcome
 from mirdb.catalog import originals
 from mirdb.catalog.assets import recipes_for
@@ -139,7 +140,7 @@ def store_result(recording, analysis, result, method=None):
             status,
             result,
             reason,
-            weights=chosen.weights_identity(),
+            weights=weights_identity(chosen),
         ),
     )
 

@@ -2,21 +2,19 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from analysis.method import Method
 from analysis.networks.weights import SHIPPED, shipped
 
 
-def models_matching(patterns: Iterable[str]) -> list[str]:
+def weights_identity(method: Method) -> str:
+    """Each of its models, with the start of the SHA-256 of the file in use: `concert:3f9c…`."""
     folders = (SHIPPED, Path(os.environ.get("MIRDB_WEIGHTS") or SHIPPED))
-    found = (folder.glob(f"{each}.safetensors") for each in patterns for folder in folders)
-    return sorted({path.stem for paths in found for path in paths})
-
-
-def identity_of(model: str) -> str:
-    return f"{model}:{_digest(shipped(model))}"
+    found = (folder.glob(f"{each}.safetensors") for each in method.weights for folder in folders)
+    models = sorted({path.stem for paths in found for path in paths})
+    return ", ".join(f"{model}:{_digest(shipped(model))}" for model in models)
 
 
 @cache

@@ -12,6 +12,7 @@ from analysis.audio import Audio
 from analysis.errors import AnalysisError
 from analysis.io.audio import decode_audio, probe_audio
 from analysis.method import Analysis, Method
+from analysis.networks.identity import weights_identity
 from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import ANALYSES, Outcome, plan, run_analysis
 from analysis.traces import Traces
@@ -35,13 +36,13 @@ def bring_up_to_date(claim: Claim) -> str:
     leftovers.clear_results(recording, claim.key)
     if lost := repair.lost_files(recording):
         repair.mark_lost(recording, lost)
-    if recording.original.name in lost:
-        return repair.NEEDS_ORIGINAL
     try:
+        originals.file_of(recording).open().close()
         if isinstance(recording, Track) and recording.sound_track == Track.UNCHOSEN:
             _choose_sound_track(recording, claim)
         return _Update(recording, claim).run()
     except store.Lost as error:
+        logger.warning("%s is missing or damaged.", error.filename)
         if error.filename == recording.original.name:
             return repair.NEEDS_ORIGINAL
         repair.rebuild(recording, [error.filename])  # which asks for another pass
@@ -180,7 +181,7 @@ class _Update:
         options = curators_options(self.recording, name, method, self.corrections)
         inputs = {need: self.inputs.identity(need) for need in method.inputs() if need in ANALYSES}
         made_by = (
-            (method.version, weights) if (weights := method.weights_identity()) else method.version
+            (method.version, weights) if (weights := weights_identity(method)) else method.version
         )
         fingerprint = digest(
             self.source_identity, method.name, made_by, method.options() | options, inputs

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
+from analysis.networks.identity import weights_identity
 from analysis.suite import ANALYSES, plan
 from mirdb.catalog import cache
 from mirdb.catalog.assets import recipes_for
@@ -102,6 +103,6 @@ def _outdated_runs() -> QuerySet[Run]:
         its = Q(analysis=analysis.name)
         outdated |= its & Q(is_default=True) & ~Q(method=analysis.method().name)
         for method in analysis.methods:
-            current = Q(version=method.version, weights=method.weights_identity())
+            current = Q(version=method.version, weights=weights_identity(method))
             outdated |= its & Q(method=method.name) & ~current
     return Run.objects.filter(outdated).exclude(status=Run.Status.QUEUED)

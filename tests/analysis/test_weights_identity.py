@@ -2,6 +2,7 @@ import hashlib
 from fnmatch import fnmatch
 
 from analysis.networks import weights
+from analysis.networks.identity import weights_identity
 from analysis.suite import ANALYSES
 
 METHODS = [method for analysis in ANALYSES.values() for method in analysis.methods]
@@ -10,10 +11,10 @@ METHODS = [method for analysis in ANALYSES.values() for method in analysis.metho
 def test_other_weights_have_another_identity(monkeypatch, tmp_path):
     method = ANALYSES["separation"].method()
     (tmp_path / "concert.safetensors").write_bytes(b"other")
-    before = method.weights_identity()
+    before = weights_identity(method)
     monkeypatch.setenv("MIRDB_WEIGHTS", str(tmp_path))
-    assert method.weights_identity() == f"concert:{hashlib.sha256(b'other').hexdigest()[:16]}"
-    assert before != method.weights_identity()
+    assert weights_identity(method) == f"concert:{hashlib.sha256(b'other').hexdigest()[:16]}"
+    assert before != weights_identity(method)
 
 
 def test_every_shipped_model_is_declared_by_a_method_and_every_declared_one_is_shipped():

@@ -68,7 +68,7 @@ class Run(Stored):
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="runs")
     analysis = models.CharField(max_length=40)
     method = models.CharField(max_length=60)
-    weights = models.TextField(blank=True)  # see `Method.weights_identity`
+    weights = models.TextField(blank=True)  # see `weights_identity`
     is_default = models.BooleanField()  # the run that rows, search and later analyses use
     status = models.CharField(max_length=8, choices=Status)
     parameters = models.JSONField(default=dict, blank=True)

@@ -4,6 +4,7 @@ from functools import partial
 
 import pytest
 
+from analysis.networks.identity import weights_identity
 from analysis.suite import ANALYSES, Outcome
 from mirdb.catalog import assets
 from mirdb.jobs import pipeline
@@ -26,7 +27,7 @@ class Analyses:
         self.parameters[name] = parameters
         self.inputs[name] = {need: earlier[need] for need in ANALYSES[name].needs}
         self.during.pop(name, lambda: None)()
-        outcome = partial(Outcome, name, method, chosen.version, weights=chosen.weights_identity())
+        outcome = partial(Outcome, name, method, chosen.version, weights=weights_identity(chosen))
         if name in self.failing or any(
             each.status == "failed" for each in self.inputs[name].values()
         ):

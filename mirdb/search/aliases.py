@@ -35,12 +35,16 @@ class Aliases:
         own = {each for alias in self.keys(key) for each in names.variants(alias)}
         # Two keys without a mark are alike only as variants, so those need not all be read.
         start = names.MARK if key == names.unmarked(key) else ""
+        stored = self.held(column, start)
+        own |= {other for other in stored if any(names.alike(each, other) for each in own)}
+        return {each for found in own for each in self.keys(found)}
+
+    def held(self, column: str, start: str) -> list[str]:
+        """The keys in that column of the index that start so."""
         if (column, start) not in self._stored:
             held = Entry.objects.filter(**{f"{column}__startswith": start})
             self._stored[column, start] = list(held.values_list(column, flat=True).distinct())
-        stored = self._stored[column, start]
-        own |= {other for other in stored if any(names.alike(each, other) for each in own)}
-        return {each for found in own for each in self.keys(found)}
+        return self._stored[column, start]
 
     def usual_keys(self, keys: Iterable[str]) -> dict[str, str]:
         """One key for a name in all its scripts and aliases. Give the commonest first."""

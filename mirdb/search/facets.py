@@ -13,7 +13,8 @@ from django.db.models.functions import Cast
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, sample_of
-from mirdb.search.filters import Choice, Filter, InCollection, Name
+from mirdb.search.filters import Choice, Filter, InCollection, Name, Names
+from mirdb.search.names import keys_in, several
 from mirdb.search.query import Query
 
 MOST_SHOWN = 30
@@ -77,6 +78,12 @@ def commonest(spellings: Counter[str]) -> str:
 
 def _facet(of: Filter, tally: Tally, sample: Sample, query: Query, aliases: Aliases) -> Facet:
     named = isinstance(of, Name)
+    if isinstance(of, Names):
+        tally = [
+            (key, name, count)
+            for joint, shown, count in tally
+            for key, name in zip(keys_in(joint), several(shown) or [shown], strict=False)
+        ]
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     typed = {
         of.key(value) if isinstance(of, Name) else value: value

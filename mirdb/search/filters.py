@@ -13,7 +13,7 @@ from django.db.models import Max, Min, Model, Q
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.marks import MARKED_COLUMNS, mark, range_marks
-from mirdb.search.names import stored_key
+from mirdb.search.names import BAR, alike, keys_in, stored_key
 from mirdb.search.terms import Term
 
 LARGEST_NUMBER = 1_000_000_000
@@ -58,6 +58,19 @@ class Name:
     def keys(self, values: Sequence[str], aliases: Aliases) -> list[str]:
         found = (aliases.stored_keys(self.key(value), self.name) for value in values)
         return sorted({key for keys in found for key in keys})
+
+
+class Names(Name):
+    """One of the names in a column that may list several, such as a duet's singers."""
+
+    def keys(self, values: Sequence[str], aliases: Aliases) -> list[str]:
+        own = {*super().keys(values, aliases)}
+        lists = (
+            joint
+            for joint in aliases.held(self.name, BAR)
+            if joint in own or any(alike(one, other) for one in keys_in(joint) for other in own)
+        )
+        return sorted({*own, *lists})
 
 
 @dataclass(frozen=True)

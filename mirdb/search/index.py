@@ -15,7 +15,7 @@ from mirdb.search.counting import lot_of
 from mirdb.search.folding import LONGEST_KEY, words, written
 from mirdb.search.marks import MARKED_COLUMNS, mark, measure_marks
 from mirdb.search.models import Entry
-from mirdb.search.names import raga_key, stored_key
+from mirdb.search.names import joint_key, raga_key, stored_key
 from mirdb.search.neurons import NEURONS
 from mirdb.search.terms import VERSION, indexed_terms
 from mirdb.search.tracks import TRACKS
@@ -43,7 +43,9 @@ def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = (
         names = {name: getattr(recording, name) for name in ("species", "area", "indicator")}
         texts = []
     for column, name in names.items():
-        setattr(entry, column, raga_key(name) if column == "raga" else stored_key(name))
+        setattr(
+            entry, column, {"raga": raga_key, "artist": joint_key}.get(column, stored_key)(name)
+        )
     texts += [recording.title, recording.description[:INDEXED_DESCRIPTION], *names.values()]
     values = [(name, getattr(entry, name)) for name in (*names, "tala")]
     values += [(name, getattr(recording, name, None)) for name in MARKED_COLUMNS]

@@ -13,6 +13,7 @@ from mirdb.search import scripts
 from mirdb.search.folding import LONGEST_KEY, blurred, is_word_for_raga, name_key, words
 
 MARK = "~"
+BAR = "|"
 _TAMIL, _EASTERN, _NORTHERN = "t", "e", "n"
 _LOOSENINGS: dict[str, Callable[[str], str]] = {
     _EASTERN: lambda key: key.replace("v", "b"),
@@ -29,6 +30,22 @@ def stored_key(name: str) -> str:
 def raga_key(name: str) -> str:
     """Raag Yaman and Yaman are one rāga."""
     return stored_key(" ".join(word for word in words(name) if not is_word_for_raga(word)) or name)
+
+
+def several(text: str) -> list[str]:
+    """The names in a field that may have more than one, with semicolons between."""
+    return [name for part in text.split(";") if (name := part.strip())]
+
+
+def joint_key(text: str) -> str:
+    """The key of one name, or else every name's key between bars."""
+    if len(listed := several(text)) < 2:
+        return stored_key(text)
+    return f"{BAR}{BAR.join(map(stored_key, listed))}{BAR}"[:LONGEST_KEY]
+
+
+def keys_in(key: str) -> list[str]:
+    return (key.split(BAR)[1:-1] or [key]) if key.startswith(BAR) else [key]
 
 
 def unmarked(key: str) -> str:

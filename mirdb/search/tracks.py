@@ -4,9 +4,9 @@ from django.db.models import Q
 
 from mirdb.catalog.models import GenderLabel, NasalityLabel, Track
 from mirdb.search.aliases import tala_key
-from mirdb.search.filters import Choice, Name, Range, Sort, Whole
+from mirdb.search.filters import Choice, Name, Names, Range, Sort, Whole
 from mirdb.search.finder import COLLECTION, DURATION, PUBLISHED, STATUS, Finder
-from mirdb.search.names import raga_key
+from mirdb.search.names import joint_key, raga_key
 
 
 def _share(name: str, label: str) -> Range:
@@ -23,7 +23,7 @@ TRACKS = Finder(
         Choice.of_column("gender", "Perceived voice", GenderLabel.values),
         Choice.of_column("nasality", "Nasality", NasalityLabel.values),
         Name("tradition", "Tradition", "tradition"),
-        Name("artist", "Artist", "artist"),
+        Names("artist", "Artist", "artist", joint_key),
         Name("raga", "Rāga", "raga", raga_key),
         Name("tala", "Tāla", "effective_tala", tala_key),
         Whole("cycle_beats", "Beats in the cycle"),

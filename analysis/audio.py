@@ -143,10 +143,6 @@ class Audio:
         mono = channels.derived("downmix", lambda: _downmix(channels, source.balance()))
         return mono.resampled(rate_hz)
 
-    def mixed_like(self, whole: "Audio") -> "Audio":
-        """A part of another sound in one channel, so that the parts' downmixes sum to its own."""
-        return _downmix(self, whole.balance())
-
     def centred(self) -> "Audio":
         """Every channel with no DC offset."""
         return self.derived("centred", lambda: _centre(self))

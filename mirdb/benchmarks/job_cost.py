@@ -13,7 +13,7 @@ from analysis.errors import AnalysisError
 from analysis.evaluation.table import Table
 from mirdb.benchmarks.costs import RATE_HZ, cost_of, cost_of_analyze, long_concert
 from mirdb.benchmarks.queueing import scratch_archive
-from mirdb.catalog import inventory
+from mirdb.catalog import editing, inventory
 from mirdb.catalog.ingest import ingest
 from mirdb.catalog.models import Recording, Status
 from mirdb.jobs.supervisor import python
@@ -21,17 +21,19 @@ from mirdb.jobs.work import work_on
 
 _MINUTES, _QUICK_MINUTES = 6, 0.25
 _SHORT_MINUTES = 0.05
+_ROUNDS = 3
 _CD_BYTES_S = 4 * RATE_HZ
 _JOB = "import django; django.setup(); from mirdb.benchmarks.job_cost import _job; _job({})"
 
 
 def tables(*, quick: bool, keep: bool) -> Iterator[Table]:
     """Each is a fresh process. Three seconds of sound show what it takes only to start."""
+    rounds = 1 if quick else _ROUNDS
     minutes = _QUICK_MINUTES if quick else _MINUTES
     with scratch_archive():
-        start_analyze_s, start_job_s, _ = _cpu_s(long_concert(_SHORT_MINUTES))
+        start_analyze_s, start_job_s, _ = _cpu_s(long_concert(_SHORT_MINUTES), rounds)
         rows, database_bytes = _rows(), _database_bytes()
-        analyze_s, job_s, track = _cpu_s(long_concert(minutes))
+        analyze_s, job_s, track = _cpu_s(long_concert(minutes), rounds)
         rows, database_bytes = _rows() - rows, _database_bytes() - database_bytes
         sizes: Counter[str] = Counter()
         for each in inventory.named_files(track.pk):
@@ -41,7 +43,7 @@ def tables(*, quick: bool, keep: bool) -> Iterator[Table]:
         "beyond its start": (analyze_s - start_analyze_s, job_s - start_job_s),
     }
     yield Table(
-        f"CPU seconds for {minutes:g} minutes of 44.1 kHz stereo, on one thread",
+        f"CPU seconds for {minutes:g} minutes of 44.1 kHz stereo, on one thread, least of {rounds}",
         ("counting", "`mirdb analyze`", "a worker's job", "ratio"),
         tuple((name, f"{a:.1f}", f"{b:.1f}", f"{b / a:.2f}") for name, (a, b) in costs.items()),
     )
@@ -59,13 +61,19 @@ def tables(*, quick: bool, keep: bool) -> Iterator[Table]:
     )
 
 
-def _cpu_s(path: Path) -> tuple[float, float, Recording]:
-    track = ingest(path).recording
-    costs = cost_of_analyze(path).cpu_s, cost_of(python("-c", _JOB.format(track.pk))).cpu_s
-    track.refresh_from_db()
-    if track.status != Status.DONE:
-        raise AnalysisError(f"A track failed, so its time means nothing: {track.error}")
-    return *costs, track
+def _cpu_s(path: Path, rounds: int) -> tuple[float, float, Recording]:
+    """The least of each, since other work on the machine only ever adds to it."""
+    analyze_s, job_s = [], []
+    for number in range(rounds):
+        track = ingest(path).recording
+        analyze_s.append(cost_of_analyze(path).cpu_s)
+        job_s.append(cost_of(python("-c", _JOB.format(track.pk))).cpu_s)
+        track.refresh_from_db()
+        if track.status != Status.DONE:
+            raise AnalysisError(f"A track failed, so its time means nothing: {track.error}")
+        if number < rounds - 1:
+            editing.purge(track)
+    return min(analyze_s), min(job_s), track
 
 
 def _job(pk: int) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from django.db import connection
+from django.db.models import Model
 
 from analysis.results.gender import Gender
 from analysis.results.melody import Melody
@@ -61,33 +63,21 @@ def replace_onsets(track: Track) -> None:
         return
     places = matches(onsets.times_s, strokes.times_s if strokes else [])
     labels = ["" if place is None else str(strokes.labels[place]) for place in places]
-    rows = (
-        Onset(track=track, time_s=time_s, strength=strength, stroke=label)
-        for time_s, strength, label in _columns(onsets.times_s, onsets.strength, labels)
-    )
-    Onset.objects.bulk_create(rows, BATCH)
+    _insert(Onset, track, time_s=onsets.times_s, strength=onsets.strength, stroke=labels)
 
 
 def _replace_beats(track: Track, metre: Metre | None) -> None:
     track.beats.all().delete()
     if metre:
-        columns = _columns(metre.beat_times_s, metre.beats, metre.local_tempo_bpm)
-        rows = (
-            Beat(track=track, time_s=time_s, beat=beat, tempo_bpm=_finite(tempo_bpm))
-            for time_s, beat, tempo_bpm in columns
-        )
-        Beat.objects.bulk_create(rows, BATCH)
+        tempi = list(map(_finite, np.asarray(metre.local_tempo_bpm).tolist()))
+        _insert(Beat, track, time_s=metre.beat_times_s, beat=metre.beats, tempo_bpm=tempi)
 
 
 def _replace_notes(track: Track, melody: Melody | None) -> None:
     track.notes.all().delete()
     if melody:
-        columns = _columns(melody.starts_s, melody.ends_s, melody.cents, melody.svaras)
-        rows = (
-            Note(track=track, start_s=start_s, end_s=end_s, cents=cents, svara=svara)
-            for start_s, end_s, cents, svara in columns
-        )
-        Note.objects.bulk_create(rows, BATCH)
+        times = {"start_s": melody.starts_s, "end_s": melody.ends_s}
+        _insert(Note, track, **times, cents=melody.cents, svara=melody.svaras)
 
 
 def _replace_segments(track: Track, gender: Gender | None) -> None:
@@ -137,6 +127,15 @@ def _measure_rois(recording: NeuronRecording, spikes: Spikes | None) -> None:
         roi.noise = _finite(float(spikes.noise[roi.index]))
         roi.event_count = int(event_counts[roi.index])
     Roi.objects.bulk_update(rois, ["noise", "rate_hz", "event_count"], batch_size=100)
+
+
+def _insert(model: type[Model], track: Track, **columns: Any) -> None:
+    """An hour has some 40,000 of these rows, and `bulk_create` takes several times as long."""
+    names = ", ".join(map(connection.ops.quote_name, ("track_id", *columns)))
+    marks = ", ".join(["%s"] * (1 + len(columns)))
+    rows = [(track.pk, *row) for row in _columns(*columns.values())]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"INSERT INTO {model._meta.db_table} ({names}) VALUES ({marks})", rows)
 
 
 def _columns(*columns: Any) -> Iterator[tuple[Any, ...]]:

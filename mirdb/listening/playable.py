@@ -8,7 +8,7 @@ import av
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.audio import Audio
+from analysis.audio import ANALYSIS_RATE_HZ, Audio
 from analysis.results.stems import Stems
 from mirdb.catalog.store import Blob
 from mirdb.listening.waveform import peak_of
@@ -29,17 +29,17 @@ def recording_copy(audio: Audio) -> Blob:
 
 
 def stems_copy(audio: Audio, stems: Stems) -> Blob:
-    """One channel for each stem. In a single file they cannot drift apart, at any speed."""
+    """One channel for each stem. In a single file they cannot drift apart, at any speed.
+
+    They have only the band that was separated, which takes less than half the work of the whole.
+    """
     gain = _listening_gain(audio)
-    parts = (
-        (stem if stem.channels == 1 else stem.mono(stem.rate_hz)).blocks()
-        for stem in stems.named().values()
-    )
+    parts = (stem.mono().blocks() for stem in stems.named().values())
     blocks = (
         np.hstack([block.samples for block in each]) * gain for each in zip(*parts, strict=True)
     )
     # Mapping family 255 codes the channels apart, so that none leaks into another.
-    copy = _encode(blocks, stems.vocals.rate_hz, "3.0", {"mapping_family": "255"})
+    copy = _encode(blocks, ANALYSIS_RATE_HZ, "3.0", {"mapping_family": "255"})
     _name_speakers(copy.file)
     return copy
 
@@ -72,14 +72,17 @@ def _encode(blocks: Iterable[Floats], rate_hz: int, layout: str, options: dict[s
         "compression_level": "0",
         "frame_duration": "60",
     }
+    is_stems = layout == "3.0"
     with av.open(file, "w", format="webm") as container:
         stream = container.add_stream(
-            "libopus", rate=OPUS_RATE_HZ, layout=layout, format="flt", options=options
+            "libopus",
+            rate=rate_hz if is_stems else OPUS_RATE_HZ,
+            layout=layout,
+            format="flt",
+            options=options,
         )
         assert isinstance(stream, av.AudioStream)
-        stream.bit_rate = (
-            _STEM_BITS_S if layout == "3.0" else BITS_PER_CHANNEL_S
-        ) * stream.channels
+        stream.bit_rate = (_STEM_BITS_S if is_stems else BITS_PER_CHANNEL_S) * stream.channels
         written = 0
         for samples in blocks:
             interleaved = samples.astype(np.float32, copy=False).reshape(1, -1)

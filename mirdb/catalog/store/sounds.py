@@ -14,6 +14,12 @@ from mirdb.catalog.store.files import StoredFile, lost
 FULL_SCALE = 32768
 QUIETEST_PEAK = 1 / 16  # below this, 16 bits would leave less than 72 dB
 _ROUNDED_FRAME = 1024
+# The mean of two channels would fill one of the bits that rounding has emptied.
+_ROUNDED_CODING = {
+    "frame_size": str(_ROUNDED_FRAME),
+    "ch_mode": "left_side",
+    "compression_level": "3",
+}
 FLAC_LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0(side)", "5.1(side)", "6.1", "7.1")
 
 
@@ -44,10 +50,13 @@ def encode(sound: Audio, gain: float, file: IO[bytes], *, bits: float | None = N
             {"rf64": "auto"},
         )
     rounding = _Rounding(bits) if bits and form == "flac" else None
-    coding = {"frame_size": str(_ROUNDED_FRAME), "ch_mode": "left_side"} if rounding else {}
     with av.open(file, "w", format=form, options=options) as container:
         stream = container.add_stream(
-            codec, rate=sound.rate_hz, layout=layout, format="s16", options=coding
+            codec,
+            rate=sound.rate_hz,
+            layout=layout,
+            format="s16",
+            options=_ROUNDED_CODING if rounding else {},
         )
         assert isinstance(stream, av.AudioStream)
         for block in sound.blocks(32 * _ROUNDED_FRAME) if rounding else sound.blocks():

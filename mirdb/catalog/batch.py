@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Model
 from django.utils import timezone
 
@@ -113,43 +113,65 @@ class Batch:
 
 def insert_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """One statement for all, with no model objects: `bulk_create` takes several times as long."""
+    if not (values := _prepared(model, names, rows)):
+        return
     table, *columns = _quoted(model, names)
-    marks = ", ".join(["%s"] * len(names))
-    _execute(f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", model, names, rows)
+    target = f"{table} ({', '.join(columns)})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor != "postgresql":
+            cursor.executemany(f"INSERT INTO {target} VALUES {_marks(names)}", values)
+            return
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in values:
+                copy.write_row(row)
 
 
 def _update_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Each row has the values of those columns, and then its primary key."""
-    if names:
-        names = [*names, model._meta.pk.name]
-        table, *columns, key = _quoted(model, names)
-        settings = ", ".join(f"{column} = %s" for column in columns)
-        _execute(f"UPDATE {table} SET {settings} WHERE {key} = %s", model, names, rows)
+    names = [*names, model._meta.pk.name]
+    table, *columns, key = _quoted(model, names)
+    if not columns:
+        return
+    values = _prepared(model, names, rows)
+    with connection.cursor() as cursor:
+        if connection.vendor != "postgresql":
+            settings = ", ".join(f"{column} = %s" for column in columns)
+            cursor.executemany(f"UPDATE {table} SET {settings} WHERE {key} = %s", values)
+            return
+        # There, `executemany` would be a round trip for each row.
+        types = [field.cast_db_type(connection) for field in _fields(model, names)]
+        settings = ", ".join(
+            f"{column} = given.{column}::{kind}"
+            for column, kind in zip(columns, types[:-1], strict=True)
+        )
+        given = f"(VALUES {', '.join([_marks(names)] * len(values))})"
+        cursor.execute(
+            f"UPDATE {table} SET {settings} FROM {given} AS given ({', '.join(columns)}, {key}) "
+            f"WHERE {table}.{key} = given.{key}",
+            [value for row in values for value in row],
+        )
+
+
+def _marks(names: Sequence[str]) -> str:
+    return f"({', '.join(['%s'] * len(names))})"
 
 
 def _quoted(model: type[Model], names: Sequence[str]) -> list[str]:
     columns = (field.column for field in _fields(model, names))
-    return list(map(connections[DEFAULT_DB_ALIAS].ops.quote_name, (model._meta.db_table, *columns)))
+    return list(map(connection.ops.quote_name, (model._meta.db_table, *columns)))
 
 
 def _fields(model: type[Model], names: Sequence[str]) -> list[Any]:
     return [model._meta.get_field(name) for name in names]
 
 
-def _execute(
-    statement: str, model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]
-) -> None:
-    database, fields = connections[DEFAULT_DB_ALIAS], _fields(model, names)
-    # Only JSON and times need converting, and asking of every value would double the time.
-    converted = {
-        place: field.get_db_prep_save
-        for place, field in enumerate(fields)
-        if field.get_internal_type() in ("JSONField", "DateTimeField")
-    }
-    values = list(map(list, rows))
-    for row in values:
-        for place, convert in converted.items():
-            row[place] = convert(row[place], database)
-    if values:
-        with database.cursor() as cursor:
-            cursor.executemany(statement, values)
+def _prepared(
+    model: type[Model], names: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> list[list[Any]]:
+    """Only JSON and times need converting, and asking of every value would double the time."""
+    database, values = connections[DEFAULT_DB_ALIAS], list(map(list, rows))
+    for place, field in enumerate(_fields(model, names)):
+        if field.get_internal_type() in ("JSONField", "DateTimeField"):
+            for row in values:
+                row[place] = field.get_db_prep_save(row[place], database)
+    return values

@@ -81,8 +81,10 @@ class Finder(Generic[R]):
         def last(name: str, read: Callable[[str], Any], default: Any = None) -> Any:
             return (default, *values(name, read))[-1]
 
-        chosen = {each.name: values(each.name, each.read) for each in self.filters}
-        bounds = {name: last(name, each.read) for each in self.ranges for name in each.parameters()}
+        chosen: dict[str, Any] = {each.name: values(each.name, each.read) for each in self.filters}
+        bounds: dict[str, Any] = {
+            name: last(name, each.read) for each in self.ranges for name in each.parameters()
+        }
         known = [*_GENERAL, *chosen, *bounds]
         query = Query(
             ignored=[plain_text(name)[:LONGEST_VALUE] for name in parameters if name not in known],

@@ -1,5 +1,6 @@
 """Curators' edits of many recordings, in a number of queries that does not grow with them."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -119,7 +120,8 @@ def insert_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequenc
     target = f"{table} ({', '.join(columns)})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor != "postgresql":
-            cursor.executemany(f"INSERT INTO {target} VALUES {_marks(names)}", values)
+            marks = ", ".join(["%s"] * len(names))
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", values)
             return
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in values:
@@ -139,21 +141,18 @@ def _update_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequen
             cursor.executemany(f"UPDATE {table} SET {settings} WHERE {key} = %s", values)
             return
         # There, `executemany` would be a round trip for each row.
-        types = [field.cast_db_type(connection) for field in _fields(model, names)]
-        settings = ", ".join(
-            f"{column} = given.{column}::{kind}"
-            for column, kind in zip(columns, types[:-1], strict=True)
+        fields = _fields(model, names)
+        typed = ", ".join(
+            f"{column} {field.db_type(connection)}"
+            for column, field in zip([*columns, key], fields, strict=True)
         )
-        given = f"(VALUES {', '.join([_marks(names)] * len(values))})"
+        settings = ", ".join(f"{column} = given.{column}" for column in columns)
+        records = [dict(zip((each.column for each in fields), row, strict=True)) for row in values]
         cursor.execute(
-            f"UPDATE {table} SET {settings} FROM {given} AS given ({', '.join(columns)}, {key}) "
+            f"UPDATE {table} SET {settings} FROM json_to_recordset(%s) AS given ({typed}) "
             f"WHERE {table}.{key} = given.{key}",
-            [value for row in values for value in row],
+            [json.dumps(records, default=str)],
         )
-
-
-def _marks(names: Sequence[str]) -> str:
-    return f"({', '.join(['%s'] * len(names))})"
 
 
 def _quoted(model: type[Model], names: Sequence[str]) -> list[str]:

@@ -13,7 +13,10 @@ Summary = dict[str, Any]
 
 
 class Result(Protocol):
-    """A frozen dataclass of numbers, text, tuples, arrays, `Audio` and other such dataclasses."""
+    """A frozen dataclass of numbers, text, tuples, arrays, `Audio` and other such dataclasses.
+
+    One that lies on a time axis also has a method `layers()`: see `analysis.results.layers`.
+    """
 
     def summary(self) -> Summary:
         """The headline values, as plain JSON types."""
@@ -57,13 +60,47 @@ class Method:
 
 
 @dataclass(frozen=True)
+class Output:
+    """What becomes of one of a result's layers. Files are listed from this, with no result read."""
+
+    name: str  # the layer's, and its files'
+    title: str = ""  # of its lane, where that is not the analysis's title
+    table: bool = True  # a CSV file
+    annotation: bool = True  # in JAMS, Sonic Visualiser and Audacity files
+    drawn: bool = True  # a lane on the timeline, which draws an analysis's first such layer
+    only_with: str = ""  # a key of the summary, which is absent or empty where the layer is
+
+
+@dataclass(frozen=True)
+class Tag:
+    """One label for a whole track: the `label` and `confidence` of the result's summary."""
+
+    values: tuple[str, ...]  # with "unknown"; none at all where any text will do
+    correctable: bool = True
+    faceted: bool = True
+
+
+@dataclass(frozen=True)
 class Analysis:
+    """All that the command, the library and the site know of an analysis."""
+
     name: str
     result: type[Result]
     methods: tuple[Method, ...]  # the first is the default
     needs: tuple[str, ...] = ()
     source: Source = "audio"
     on_request: bool = False
+    title: str = ""  # the name, unless given
+    outputs: tuple[Output, ...] = ()  # unless given, a result with layers has one, of this name
+    tag: Tag | None = None
+    drawn_with: str = ""  # the analysis in whose lane its default run is drawn
+    listed_after: str = ""  # the analysis that its files follow, out of the registry's order
+
+    def __post_init__(self) -> None:
+        if not self.title:
+            object.__setattr__(self, "title", self.name.replace("_", " ").capitalize())
+        if not self.outputs and hasattr(self.result, "layers"):
+            object.__setattr__(self, "outputs", (Output(self.name),))
 
     def method(self, name: str | None = None) -> Method:
         """The method of that name, or the default."""

@@ -1,27 +1,20 @@
-"""The registry of analyses, and running them in the order of their needs."""
+"""Running analyses in the order of their needs."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, voice
 from analysis.audio import Audio
 from analysis.errors import AnalysisError, InputError, Skipped
 from analysis.method import Analysis, Result, Source
 from analysis.networks.identity import weights_identity
+from analysis.registry import ANALYSES
 from analysis.traces import Traces
 
 logger = logging.getLogger(__name__)
 
 Status = Literal["done", "skipped", "failed"]
-
-# Each analysis stands after those that it needs.
-ANALYSES: dict[str, Analysis] = {
-    analysis.name: analysis
-    for package in (separation, pitch, onsets, rhythm, melody, voice, casa, spikes)
-    for analysis in package.ANALYSES
-}
 
 SHORTEST_AUDIO_S = 1.0
 SILENCE_PEAK = 1e-6  # -120 dBFS

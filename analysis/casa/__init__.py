@@ -7,6 +7,7 @@ ANALYSES = (
     Analysis(
         "casa",
         Scene,
+        title="Auditory scene",
         on_request=True,
         methods=(
             Method("soft", "analysis.casa.soft:segregate", "A soft mask from grouped segments"),

@@ -4,21 +4,15 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from analysis.io.layers import Layer, layers
-from analysis.io.tables import Results
-from analysis.results.pitch import Pitch
+from analysis.io.layers import Layer, Results, layers
 
 JAMS_VERSION = "0.3.4"
 
-_NAMESPACES = {
-    "pitch": "pitch_contour",
-    "onsets": "onset",
-    "strokes": "tag_open",
-    "beats": "beat",
+_USUAL_NAMESPACE = {
+    "curve": "vector",
+    "instants": "onset",
     "notes": "note_hz",
-    "tonic": "note_hz",
-    "voice": "segment_open",
-    "nasality": "vector",
+    "regions": "segment_open",
 }
 
 _Observation = tuple[float, float, Any, float | None]  # time, duration, value, confidence
@@ -40,17 +34,15 @@ def jams_text(
     yield f'{{"file_metadata": {json.dumps(about)}, "sandbox": {{}}, "annotations": ['
     for index, layer in enumerate(layers(results, duration_s).values()):
         source = (sources or {}).get(layer.analysis, "automatic analysis")
-        result = results[layer.analysis]
         head = {
-            "namespace": _NAMESPACES[layer.name],
+            "namespace": _namespace(layer),
             "time": 0,
             "duration": duration_s,
             "annotation_metadata": {"annotation_tools": "mirdb", "data_source": source},
-            "sandbox": {"name": layer.name, **_extras(layer, result)},
+            "sandbox": {"name": layer.name, **layer.facts},
         }
         yield ("," if index else "") + "\n" + json.dumps(head)[:-1] + ', "data": ['
-        observations = _contour(result) if layer.name == "pitch" else _observations(layer, result)
-        for count, (time_s, length_s, value, confidence) in enumerate(observations):
+        for count, (time_s, length_s, value, confidence) in enumerate(_observations(layer)):
             observation = {
                 "time": round(time_s, 4),
                 "duration": round(length_s, 4),
@@ -62,32 +54,29 @@ def jams_text(
     yield "]}\n"
 
 
-def _extras(layer: Layer, result: Any) -> dict[str, Any]:
-    """What the layer's namespace has no place for."""
-    if layer.name == "notes":
-        return {"svaras": layer.labels, "tonic_hz": float(result.tonic_hz)}
-    return {"label": result.label} if layer.name in ("voice", "nasality") else {}
+def _namespace(layer: Layer) -> str:
+    is_tagged = layer.kind == "instants" and any(column.is_text for column in layer.columns)
+    return layer.namespace or ("tag_open" if is_tagged else _USUAL_NAMESPACE[layer.kind])
 
 
-def _contour(pitch: Pitch) -> Iterator[_Observation]:
-    for time_s, hz, confidence in zip(pitch.times_s, pitch.f0_hz, pitch.confidence, strict=True):
+def _contour(layer: Layer) -> Iterator[_Observation]:
+    """Every frame, pauses too, from the columns of time, frequency and confidence."""
+    for time_s, hz, confidence in zip(*(each.values for each in layer.table()), strict=True):
         value = {"index": 0, "frequency": round(float(hz), 3), "voiced": bool(hz > 0)}
         yield float(time_s), 0.0, value, float(confidence)
 
 
-def _observations(layer: Layer, result: Any) -> Iterable[_Observation]:
-    numbers = [round(number, 4) for number in layer.values.tolist()]
-    values: Iterable[Any] = numbers
-    confidences: Iterable[float | None] = [None] * len(numbers)
-    if layer.name == "beats":
-        values = (beat or None for beat in numbers)
-    elif layer.name == "nasality":
-        values = ([score] for score in numbers)
-    elif layer.name == "tonic":
-        confidences = [float(result.confidence)]
-    elif layer.name == "strokes":
-        values = layer.labels
-    elif layer.name == "voice":
-        values, confidences = layer.labels, (max(female, 1 - female) for female in numbers)
+def _observations(layer: Layer) -> Iterable[_Observation]:
+    values: Iterable[Any] = (round(number, 4) for number in layer.values.tolist())
+    match _namespace(layer):
+        case "pitch_contour":
+            return _contour(layer)
+        case "beat":
+            values = (beat or None for beat in values)
+        case "vector":
+            values = ([number] for number in values)
+        case "tag_open" | "segment_open":
+            values = layer.labels
     lengths_s = (layer.ends_s - layer.starts_s).tolist()
-    return zip(layer.starts_s.tolist(), lengths_s, values, confidences, strict=True)
+    sure = [None] * len(lengths_s) if layer.confidences is None else layer.confidences.tolist()
+    return zip(layer.starts_s.tolist(), lengths_s, values, sure, strict=True)

@@ -1,84 +1,51 @@
-"""A track's results as layers on a time axis, which the annotation formats then spell out."""
+"""A recording's results as layers on a time axis, which tables and annotation formats spell out."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+import inspect
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.io.tables import Results, stroke_labels
+from analysis.registry import ANALYSES, outputs_in_files
+from analysis.results.layers import TO_THE_END, Kind, Layer
 
-Kind = Literal["instants", "curve", "notes", "regions"]
+__all__ = ["LAYER_ANALYSES", "Kind", "Layer", "Results", "layers", "layers_of", "written_with"]
 
-LAYER_ANALYSES = {
-    "pitch": "pitch",
-    "onsets": "onsets",
-    "strokes": "strokes",
-    "beats": "tala",
-    "notes": "melody",
-    "tonic": "tonic",
-    "voice": "gender",
-    "nasality": "nasality",
-}
+Results = Mapping[str, Any]  # the result of each analysis that was done, by the analysis's name
 
-
-@dataclass(frozen=True)
-class Layer:
-    name: str
-    kind: Kind
-    starts_s: Floats
-    ends_s: Floats  # the same as the starts, for instants and curves
-    values: Floats
-    labels: tuple[str, ...]  # one per point; none for a curve
-    unit: str = ""
-
-    @property
-    def analysis(self) -> str:
-        return LAYER_ANALYSES[self.name]
+LAYER_ANALYSES = {each.name: analysis for analysis, each in outputs_in_files() if each.annotation}
 
 
 def layers(results: Results, duration_s: float) -> dict[str, Layer]:
-    """A layer for each result that has one."""
-    found = []
+    """The layers that annotation files and plots show, by name."""
+    annotated = [(name, output.name) for name, output in outputs_in_files() if output.annotation]
+    given = {name: layers_of(name, results) for name in dict(annotated)}
+    return {
+        layer: _ending_at(given[name][layer], duration_s)
+        for name, layer in annotated
+        if layer in given[name]
+    }
 
-    def add(
-        name: str,
-        kind: Kind,
-        starts_s: Floats,
-        values: Floats,
-        labels: Iterable[str] = (),
-        *,
-        ends_s: Floats | None = None,
-        unit: str = "",
-    ) -> None:
-        ends_s = starts_s if ends_s is None else ends_s
-        found.append(Layer(name, kind, starts_s, ends_s, values, tuple(labels), unit))
 
-    if pitch := results.get("pitch"):
-        voiced = pitch.voiced
-        add("pitch", "curve", pitch.times_s[voiced], pitch.guess_hz[voiced], unit="Hz")
-    if onsets := results.get("onsets"):
-        times_s, strength = onsets.times_s, onsets.strength
-        add("onsets", "instants", times_s, strength, [""] * len(times_s))
-        if results.get("strokes"):
-            strokes = stroke_labels(onsets, results["strokes"])
-            named = strokes != ""
-            names = strokes[named].tolist()
-            add("strokes", "instants", times_s[named], strength[named], names)
-    if metre := results.get("tala"):
-        counts = (str(beat or "") for beat in metre.beats.tolist())
-        add("beats", "instants", metre.beat_times_s, metre.beats, counts)
-    if melody := results.get("melody"):
-        hz, svaras = melody.tonic_hz * 2 ** (melody.cents / 1200), melody.svaras.tolist()
-        add("notes", "notes", melody.starts_s, hz, svaras, ends_s=melody.ends_s, unit="Hz")
-    if tonic := results.get("tonic"):
-        hz, label, end_s = np.array([tonic.tonic_hz]), f"Sa {tonic.tonic_hz:.1f} Hz", [duration_s]
-        add("tonic", "notes", np.zeros(1), hz, [label], ends_s=np.array(end_s), unit="Hz")
-    if gender := results.get("gender"):
-        female = gender.female_probability
-        voices = np.where(female >= 0.5, "female", "male").tolist()
-        add("voice", "regions", gender.starts_s, female, voices, ends_s=gender.ends_s)
-    if nasality := results.get("nasality"):
-        add("nasality", "curve", nasality.times_s, nasality.scores)
-    return {layer.name: layer for layer in found}
+def layers_of(analysis: str, results: Results) -> dict[str, Layer]:
+    """All of one analysis's layers, by name; none if it has no result."""
+    if not hasattr(result := results.get(analysis), "layers"):
+        return {}
+    given = result.layers(**{name: results.get(name) for name in written_with(analysis)})
+    declared = {output.name for output in ANALYSES[analysis].outputs}
+    if stray := [layer.name for layer in given if layer.name not in declared]:
+        raise LookupError(f"Add Output({stray[0]!r}) to the outputs of the analysis {analysis}.")
+    return {layer.name: replace(layer, analysis=analysis) for layer in given}
+
+
+def written_with(analysis: str) -> list[str]:
+    """The other analyses whose results its `layers()` asks for, by naming them as parameters."""
+    method = getattr(ANALYSES[analysis].result, "layers", None)
+    return list(inspect.signature(method).parameters)[1:] if method else []
+
+
+def _ending_at(layer: Layer, duration_s: float) -> Layer:
+    if not (endless := layer.ends_s == TO_THE_END).any():
+        return layer
+    return replace(layer, ends_s=np.where(endless, duration_s, layer.ends_s))

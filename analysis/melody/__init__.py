@@ -1,6 +1,6 @@
 """The tonic, and the melody in its terms."""
 
-from analysis.method import Analysis, Method
+from analysis.method import Analysis, Method, Output
 from analysis.results.melody import Melody
 from analysis.results.tonic import Tonic
 
@@ -8,6 +8,8 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "tonic",
         Tonic,
+        outputs=(Output("tonic", table=False, drawn=False),),
+        listed_after="melody",
         needs=("separation", "pitch"),
         methods=(
             Method(
@@ -26,6 +28,8 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "melody",
         Melody,
+        outputs=(Output("notes", "Notes"),),
+        drawn_with="pitch",
         needs=("separation", "pitch", "tonic"),
         methods=(
             Method(

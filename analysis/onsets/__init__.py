@@ -7,6 +7,7 @@ ANALYSES = (
     Analysis(
         "onsets",
         Onsets,
+        title="Percussion onsets",
         needs=("separation",),
         methods=(
             Method(

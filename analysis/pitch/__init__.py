@@ -1,12 +1,16 @@
 """The singer's fundamental frequency."""
 
-from analysis.method import Analysis, Method
+from analysis.method import Analysis, Method, Output
 from analysis.results.pitch import Pitch
 
 ANALYSES = (
     Analysis(
         "pitch",
         Pitch,
+        outputs=(
+            Output("pitch", "Pitch of the voice"),
+            Output("slope", annotation=False, drawn=False, only_with="median_slope_cents_per_s"),
+        ),
         needs=("separation",),
         methods=(
             Method(

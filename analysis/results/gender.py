@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from analysis.arrays import Floats
 from analysis.method import Summary
+from analysis.results.layers import Column, Layer, regions
 
 GenderLabel = Literal["female", "male", "mixed", "unknown"]
 
@@ -17,6 +20,21 @@ class Gender:
     ends_s: Floats
     female_probability: Floats
     features: Floats  # what the last stage saw of the whole track: for similarity and refitting
+
+    def layers(self) -> list[Layer]:
+        female = self.female_probability
+        written = np.array([round(each, 4) for each in female.tolist()])  # as files give it
+        voice = regions(
+            "voice",
+            self.starts_s,
+            self.ends_s,
+            Column("female_probability", female),
+            Column("voice", np.where(female >= 0.5, "female", "male")),
+            confidences=np.maximum(written, 1 - written),
+            facts={"label": self.label},
+            overview="female_probability",
+        )
+        return [voice]
 
     def summary(self) -> Summary:
         lengths_s = self.ends_s - self.starts_s

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 
 from analysis.arrays import Floats, Strings
 from analysis.method import Summary
+from analysis.results.layers import Column, Layer, notes
 
 # The twelve svara positions from Sa; lower case is the lower of a pair.
 SVARAS = ("S", "r", "R", "g", "G", "m", "M", "P", "d", "D", "n", "N")
@@ -31,6 +32,18 @@ class Melody:
     features: Floats  # a tonic-normalised unit vector; similar melodies have a large dot product
     tonic_hz: float
     confidence: float
+
+    def layers(self) -> list[Layer]:
+        layer = notes(
+            "notes",
+            self.starts_s,
+            self.ends_s,
+            self.tonic_hz * 2 ** (self.cents / 1200),
+            Column("cents", self.cents, ".1f", "cents"),
+            Column("svara", self.svaras, listed_as="svaras"),
+            facts={"svaras": self.svaras.tolist(), "tonic_hz": float(self.tonic_hz)},
+        )
+        return [layer]
 
     def summary(self) -> Summary:
         shares = (round(share, 4) for share in self.svara_shares.tolist())

@@ -5,8 +5,11 @@ from typing import Literal
 
 from analysis.arrays import Floats
 from analysis.method import Summary
+from analysis.results.layers import Column, Layer, curve
 
 NasalityLabel = Literal["nasal", "oral", "unknown"]
+
+LONGEST_BREATH_S = 0.08  # frames further apart than this are not joined
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ class Nasality:
     least_nasal: tuple[Passage, ...]
     features: Floats  # what the last stage saw of the whole track: for refitting
     descriptors: tuple[tuple[str, float], ...] = ()  # each one's median over the track
+
+    def layers(self) -> list[Layer]:
+        score, facts = Column("score", self.scores, ".3f"), {"label": self.label}
+        return [curve("nasality", self.times_s, score, facts=facts, longest_gap_s=LONGEST_BREATH_S)]
 
     def summary(self) -> Summary:
         return {

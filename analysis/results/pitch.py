@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Booleans, Floats
 from analysis.errors import Skipped
 from analysis.method import Summary
+from analysis.results.layers import Column, Layer, curve
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,22 @@ class Pitch:
         """For the analyses of a voice."""
         if self.followed != "voice":
             raise Skipped("No voice was heard.")
+
+    def layers(self) -> list[Layer]:
+        times_s, voiced = self.times_s, self.voiced
+        contour = curve(
+            "pitch",
+            times_s,
+            Column("f0_hz", self.f0_hz, ".3f", "Hz"),
+            Column("confidence", self.confidence, ".3f"),
+            where=voiced,
+            namespace="pitch_contour",
+            longest_gap_s=1.5 * self.hop_s,
+        )
+        if self.slope_cents_per_s is None:
+            return [contour]
+        slope = Column("slope_cents_per_s", self.slope_cents_per_s[voiced], ".1f", "cents/s")
+        return [contour, curve("slope", times_s[voiced], slope)]
 
     def summary(self) -> Summary:
         if not self.voiced.any():

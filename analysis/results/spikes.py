@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats, Integers
 from analysis.method import Summary
+from analysis.results.layers import Column, Layer, curve
 from analysis.traces import Reading
 
 
@@ -36,6 +37,12 @@ class Spikes:
         """Each ROI's mean spike rate over the time that it was seen."""
         means = [np.nansum(row) / max(np.isfinite(row).sum(), 1) for row in self.expected]
         return np.array(means, dtype=float) * self.bin_rate_hz
+
+    def layers(self) -> list[Layer]:
+        """One curve, with a column for each ROI."""
+        rois = zip(self.roi_names, self.expected, strict=True)
+        columns = (Column(name, expected, ".5g", "spikes") for name, expected in rois)
+        return [curve("spikes", self.times_s, *columns, time_format=".6f")]
 
     def summary(self) -> Summary:
         return {

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from analysis.arrays import Floats, Integers
 from analysis.method import Summary
+from analysis.results.layers import Column, Layer, instants
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,18 @@ class Metre:
     sections: tuple[int, ...] = ()  # the beats in each part of the cycle, where the tāla is known
     note: str = ""  # what could not be used or found
     half_beats: bool = False  # the times include off-beats that could not be told from the beats
+
+    def layers(self) -> list[Layer]:
+        beats = instants(
+            "beats",
+            self.beat_times_s,
+            Column("beat", self.beats, ".0f", listed_as="beats"),
+            Column("tempo_bpm", self.local_tempo_bpm, unit="bpm", in_table=False),
+            labels=tuple(str(beat or "") for beat in self.beats.tolist()),
+            namespace="beat",
+            overview="tempo_bpm",
+        )
+        return [beats]
 
     def summary(self) -> Summary:
         return {

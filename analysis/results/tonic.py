@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.method import Summary
+from analysis.results.layers import TO_THE_END, Layer, notes
 
 
 @dataclass(frozen=True)
@@ -12,6 +15,11 @@ class Tonic:
     tonic_hz: float
     confidence: float
     runners_up_hz: tuple[float, ...] = ()  # the likeliest first
+
+    def layers(self) -> list[Layer]:
+        start_s, end_s, hz, sure = np.array([[0], [TO_THE_END], [self.tonic_hz], [self.confidence]])
+        label = f"Sa {self.tonic_hz:.1f} Hz"
+        return [notes("tonic", start_s, end_s, hz, labels=(label,), confidences=sure)]
 
     def summary(self) -> Summary:
         return {

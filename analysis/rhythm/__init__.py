@@ -1,6 +1,6 @@
 """Stroke classes and the tāla."""
 
-from analysis.method import Analysis, Method
+from analysis.method import Analysis, Method, Output
 from analysis.results.strokes import Strokes
 from analysis.results.tala import Metre
 
@@ -8,6 +8,8 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "strokes",
         Strokes,
+        outputs=(Output("strokes", table=False, only_with="counts"),),
+        drawn_with="onsets",
         needs=("separation", "onsets"),
         methods=(
             Method(
@@ -29,6 +31,8 @@ ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "tala",
         Metre,
+        title="Tāla",
+        outputs=(Output("beats", "Beats and sama"),),
         needs=("separation", "strokes"),
         methods=(
             Method(

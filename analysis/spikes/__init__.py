@@ -1,12 +1,13 @@
 """Spikes from calcium traces."""
 
-from analysis.method import Analysis, Method
+from analysis.method import Analysis, Method, Output
 from analysis.results.spikes import Spikes
 
 ANALYSES: tuple[Analysis, ...] = (
     Analysis(
         "spikes",
         Spikes,
+        outputs=(Output("spikes", annotation=False, drawn=False),),
         source="traces",
         methods=(
             Method(

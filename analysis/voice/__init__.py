@@ -1,6 +1,6 @@
 """Perceived gender and nasality."""
 
-from analysis.method import Analysis, Method
+from analysis.method import Analysis, Method, Output, Tag
 from analysis.results.gender import Gender
 from analysis.results.nasality import Nasality
 
@@ -8,6 +8,9 @@ ANALYSES = (
     Analysis(
         "gender",
         Gender,
+        title="Perceived voice",
+        outputs=(Output("voice", "Voice segments", table=False),),
+        tag=Tag(("female", "male", "mixed", "unknown")),
         needs=("separation", "pitch"),
         methods=(
             Method(
@@ -43,6 +46,7 @@ ANALYSES = (
     Analysis(
         "nasality",
         Nasality,
+        tag=Tag(("nasal", "oral", "unknown")),
         needs=("separation", "pitch"),
         methods=(
             Method(

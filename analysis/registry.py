@@ -1,0 +1,36 @@
+"""Every analysis, and the orders in which files and pages list them. It never loads torch."""
+
+from collections.abc import Callable, Iterator
+
+from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, voice
+from analysis.method import Analysis, Output, Tag
+
+# Each analysis stands after those that it needs.
+ANALYSES: dict[str, Analysis] = {
+    analysis.name: analysis
+    for package in (separation, pitch, onsets, rhythm, melody, voice, casa, spikes)
+    for analysis in package.ANALYSES
+}
+
+# By the name of the analysis that gives each.
+TAGS: dict[str, Tag] = {name: each.tag for name, each in ANALYSES.items() if each.tag}
+
+
+def outputs_in_files() -> list[tuple[str, Output]]:
+    """Each output with its analysis's name, in the order that a file of several has them."""
+    return _outputs(lambda analysis: analysis.listed_after)
+
+
+def outputs_on_pages() -> list[tuple[str, Output]]:
+    """The same, with what is drawn together listed together."""
+    return _outputs(lambda analysis: analysis.listed_after or analysis.drawn_with)
+
+
+def _outputs(leader_of: Callable[[Analysis], str]) -> list[tuple[str, Output]]:
+    def following(leader: str) -> Iterator[tuple[str, Output]]:
+        for name, analysis in ANALYSES.items():
+            if leader_of(analysis) == leader:
+                yield from ((name, output) for output in analysis.outputs)
+                yield from following(name)
+
+    return list(following(""))

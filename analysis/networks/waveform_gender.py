@@ -6,8 +6,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from analysis.networks.stage import Stage
 from analysis.networks.weights import read_weights, shipped
-from analysis.voice.stage import Stage
 
 RATE_HZ = 8000
 WINDOW = 2400  # 300 ms

@@ -1,4 +1,4 @@
-"""Mixtures whose parts are known, made as the corpus's READMEs describe. All are at 16 kHz."""
+"""Mixtures whose parts are known. All are at 16 kHz."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -15,7 +15,7 @@ from analysis.evaluation.mixtures import drums, song_rows, under_voice
 from analysis.evaluation.table import BenchOptions, Table
 from analysis.training.drum_labels import Drum
 
-# librosa's `delta` and its median lateness, both found on train (the percussion README).
+# librosa's `delta` and its median lateness, both found on train.
 Tuning = tuple[float, float]
 SOLO, UNDER_VOICE, KIT = (0.03, 0.026), (0.05, 0.030), (0.07, 0.024)
 

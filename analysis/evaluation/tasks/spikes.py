@@ -26,7 +26,7 @@ from analysis.suite import ANALYSES
 from analysis.traces import ReadOptions, Traces, Unit
 from analysis.training.calcium import Recording, recordings
 
-# Both were chosen on train (the calcium corpus's README).
+# Both were chosen on train.
 OASIS_LAG_S = OASIS_SMOOTHING_S = 0.03
 IN_UNIT: dict[Unit, Callable[[Floats], Floats]] = {
     "dff": lambda dff: dff,

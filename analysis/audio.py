@@ -10,8 +10,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 import soxr
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats
+from analysis.samples import LARGEST_SAMPLE, as_frames, as_rate_hz, damaged, fill_in
 
 T = TypeVar("T")
 
@@ -64,16 +66,30 @@ class Audio:
         self.warnings: tuple[str, ...] = ()  # damage that the decoder worked around
 
     @classmethod
-    def from_array(cls, samples: Floats, rate_hz: int) -> "Audio":
-        """Wrap samples of shape (frames,) or (frames, channels)."""
-        held = np.asarray(samples, dtype=np.float32)
-        held = held[:, None] if held.ndim == 1 else held
-        return cls(
+    def from_array(cls, samples: ArrayLike, rate_hz: float | None = None) -> "Audio":
+        """Wrap samples of shape (frames,), (frames, channels) or (channels, frames).
+
+        Integers are scaled to ±1. NaN and infinite samples are filled in, with a warning.
+        """
+        held, rate = as_frames(samples), as_rate_hz(rate_hz)
+        warnings: tuple[str, ...] = ()
+        if not -LARGEST_SAMPLE <= held.min(initial=0) <= held.max(initial=0) <= LARGEST_SAMPLE:
+            held, bad = held.copy(), damaged(held)
+            fill_in(held, bad)
+            first_s = bad.any(axis=1).argmax() / rate
+            warnings = (f"NaN or infinite samples were filled in, the first at {first_s:.2f} s.",)
+        audio = cls(
             lambda start, stop: held[start:stop].copy(),
             frames=len(held),
             channels=held.shape[1],
-            rate_hz=rate_hz,
+            rate_hz=rate,
         )
+        audio.warnings = warnings
+        return audio
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the samples, since a scratch file does not outlive its process."""
+        return Audio.from_array, (self.read(), self.rate_hz), {"warnings": self.warnings}
 
     @staticmethod
     def deferred(
@@ -165,6 +181,7 @@ class AudioWriter:
         self.rate_hz = rate_hz
         self.frames = 0
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._reading = threading.Lock()
         weakref.finalize(self, self._file.close)
 
     def write(self, samples: Floats) -> None:
@@ -182,11 +199,20 @@ class AudioWriter:
         samples = np.empty((stop - start, self.channels), np.float32)
         unread, offset = samples.data.cast("B"), start * self.channels * samples.itemsize
         while len(unread):  # one call returns 2 GB at most
-            count = os.preadv(self._file.fileno(), [unread], offset)
+            count = self._read_into(unread, offset)
             if not count:
                 raise OSError("the scratch file of decoded audio ended early")
             unread, offset = unread[count:], offset + count
         return samples
+
+    def _read_into(self, buffer: memoryview, offset: int) -> int:
+        if hasattr(os, "preadv"):  # it moves no position, which threads and forks would share
+            return os.preadv(self._file.fileno(), [buffer], offset)
+        with self._reading:
+            self._file.seek(offset)
+            count = self._file.readinto(buffer)
+            self._file.seek(0, os.SEEK_END)
+            return count
 
 
 def _resample(stretches: Iterable[Floats], audio: Audio, rate_hz: int) -> Audio:

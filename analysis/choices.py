@@ -1,13 +1,14 @@
-"""A user's choice of analyses, methods and options, read from text and checked before any work."""
+"""A user's choice of analyses, methods and options, checked before any work."""
 
 import json
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.suite import ANALYSES, analysis_named
+from analysis.suite import ANALYSES, analysis_named, asked_for
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}
 _TRUTHS |= {"false": False, "no": False, "off": False, "0": False}
@@ -54,6 +55,36 @@ def parse_choices(only: Iterable[str], methods: Iterable[str], options: Iterable
             )
         parameters.setdefault(name, {})[key] = _value(target, value, defaults[key])
     return Choices([*names, *chosen, *parameters], chosen, parameters)
+
+
+def check_choices(
+    only: str | Iterable[str] | None,
+    methods: Mapping[str, str] | None,
+    options: Mapping[str, Mapping[str, Any]] | None,
+) -> Choices:
+    """From Python's values, whose options are held to the same types as those given as text."""
+    names, chosen = asked_for(only, methods, options), dict(methods or {})
+    if not names:
+        raise InputError(f"only= names no analysis. Choose from: {', '.join(ANALYSES)}.")
+    parameters: dict[str, dict[str, Any]] = {}
+    for name, given in (options or {}).items():
+        defaults = analysis_named(name).method(chosen.get(name)).options()
+        parameters[name] = {
+            key: _typed(f"{name}.{key}", value, defaults[key])
+            for key, value in (given or {}).items()
+        }
+    return Choices(names, chosen, parameters)
+
+
+def _typed(option: str, value: Any, default: Any) -> Any:
+    if value is None:
+        return default
+    value = value.tolist() if hasattr(value, "tolist") else value
+    value = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(default, str | int | float):
+        return value
+    is_whole = isinstance(value, float) and value.is_integer()
+    return _value(option, str(int(value) if is_whole else value), default)
 
 
 def _value(option: str, text: str, default: Any) -> Any:

@@ -6,7 +6,15 @@ class AnalysisError(Exception):
 
 
 class InputError(AnalysisError):
-    """A file or an option is unusable, so trying again cannot help."""
+    """A file or an option is unusable, so trying again cannot help. The message has the way out.
+
+    >>> from analysis.suite import analysis_named
+    >>> try:
+    ...     analysis_named("pich")
+    ... except InputError as error:
+    ...     print(error)
+    There is no analysis 'pich'. Choose from: separation, pitch, ...
+    """
 
 
 class Skipped(AnalysisError):

@@ -1,13 +1,16 @@
 """Running analyses in the order of their needs."""
 
 import logging
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal
 
 from analysis.audio import Audio
 from analysis.errors import AnalysisError, InputError, Skipped
-from analysis.method import Analysis, Result, Source
+from analysis.io.recording import read_recording
+from analysis.method import Analysis, Method, Result, Source
 from analysis.networks.identity import weights_identity
 from analysis.registry import ANALYSES
 from analysis.traces import Traces
@@ -33,6 +36,7 @@ class Outcome:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     error: OSError | None = None  # behind a failure that may be the machine's, such as a full disk
     weights: str = ""  # see `weights_identity`
+    refused: bool = False  # whether it failed because an option or the input is unusable
 
     def report(self) -> dict[str, Any]:
         """This analysis's entry in result.json."""
@@ -48,20 +52,23 @@ class Outcome:
 
 
 def analysis_named(name: str) -> Analysis:
-    if name not in ANALYSES:
+    if not isinstance(name, str) or name not in ANALYSES:
         raise InputError(f"There is no analysis {name!r}. Choose from: {', '.join(ANALYSES)}.")
     return ANALYSES[name]
 
 
 def source_of(recording: Audio | Traces) -> Source:
+    if not isinstance(recording, Audio | Traces):
+        raise InputError(
+            f"A {type(recording).__name__} is not a recording. Wrap samples in "
+            "Audio.from_array(samples, rate_hz), or read traces with read_traces."
+        )
     return "audio" if isinstance(recording, Audio) else "traces"
 
 
-def plan(source: Source, only: Iterable[str] | None = None) -> list[Analysis]:
+def plan(source: Source, only: str | Iterable[str] | None = None) -> list[Analysis]:
     """The analyses to run, in order: those named and all that they need, or else the usual ones."""
-    if only is None:
-        only = [name for name, analysis in ANALYSES.items() if not analysis.on_request]
-    wanted = {analysis_named(name).name for name in only}
+    wanted = set(_names(only))
     for analysis in reversed(ANALYSES.values()):
         if analysis.name in wanted:
             wanted.update(analysis.needs)
@@ -81,13 +88,7 @@ def run_analysis(
     An unknown name raises InputError. Whatever goes wrong in the method itself is an outcome.
     """
     chosen = analysis_named(name).method(method)
-    options = chosen.options()
-    if unknown := sorted(set(parameters or {}) - set(options)):
-        raise InputError(
-            f"{name}={chosen.name} has no option {unknown[0]!r}. "
-            f"Its options: {', '.join(options) or 'none'}."
-        )
-    options.update(parameters or {})
+    options = _options(name, chosen, parameters or {})
     weights = weights_identity(chosen)
 
     def outcome(status: Status, result: Result | None = None, reason: str = "") -> Outcome:
@@ -108,7 +109,7 @@ def run_analysis(
     except Skipped as nothing:
         return outcome("skipped", reason=str(nothing))
     except AnalysisError as error:
-        return outcome("failed", reason=str(error))
+        return replace(outcome("failed", reason=str(error)), refused=isinstance(error, InputError))
     except Exception as error:
         logger.exception("%s=%s failed", name, chosen.name)
         # An OSError's own text names a path on the server, and visitors can read the reason.
@@ -118,27 +119,74 @@ def run_analysis(
 
 
 def run_suite(
-    recording: Audio | Traces,
+    recording: Audio | Traces | str | os.PathLike[str],
     *,
-    only: Iterable[str] | None = None,
+    only: str | Iterable[str] | None = None,
     methods: Mapping[str, str] | None = None,
     parameters: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Iterator[Outcome]:
-    """Run the planned analyses, yielding each outcome as it ends.
+    """Run the planned analyses on a recording or a file, yielding each outcome as it ends.
 
-    `methods` and `parameters` are keyed by analysis. Naming a method asks for its analysis.
+    `methods` and `parameters` are keyed by analysis, and naming an analysis in either asks for it.
+    A wrong name raises InputError before any work is done.
     """
-    methods, parameters = methods or {}, parameters or {}
+    wanted = asked_for(only, methods, parameters)
+    chosen, options = methods or {}, parameters or {}
+    if isinstance(recording, str | os.PathLike):
+        recording = read_recording(Path(recording))
     source = source_of(recording)
+    planned = plan(source, wanted)
+    if wanted and not planned:
+        usual = ", ".join(analysis.name for analysis in plan(source))
+        raise InputError(f"The recording holds {source}, so only= must name one of: {usual}.")
+
+    def run(recording: Audio | Traces) -> Iterator[Outcome]:
+        outcomes: dict[str, Outcome] = {}
+        for name in (analysis.name for analysis in planned):
+            outcomes[name] = run_analysis(
+                name, recording, outcomes, method=chosen.get(name), parameters=options.get(name)
+            )
+            yield outcomes[name]
+
+    return run(recording)
+
+
+def asked_for(
+    only: str | Iterable[str] | None,
+    methods: Mapping[str, str] | None = None,
+    parameters: Mapping[str, Mapping[str, Any]] | None = None,
+) -> list[str]:
+    """The analyses that `run_suite`'s arguments name, once all their names have been checked."""
+    methods, parameters = methods or {}, parameters or {}
+    if not isinstance(methods, Mapping):
+        raise InputError("Give methods by analysis, as in {'pitch': 'modgd'}.")
+    if not isinstance(parameters, Mapping) or not all(
+        isinstance(each, Mapping | None) for each in parameters.values()
+    ):
+        raise InputError("Give options by analysis, as in {'pitch': {'low_hz': 80}}.")
+    for name in (*methods, *parameters):
+        method = analysis_named(name).method(methods.get(name))
+        if given := parameters.get(name):
+            _options(name, method, given)
+    return [*_names(only), *methods, *parameters]
+
+
+def _names(only: str | Iterable[str] | None) -> list[str]:
     if only is None:
-        only = [*(analysis.name for analysis in plan(source)), *methods]
-    outcomes: dict[str, Outcome] = {}
-    for analysis in plan(source, only):
-        name = analysis.name
-        outcomes[name] = run_analysis(
-            name, recording, outcomes, method=methods.get(name), parameters=parameters.get(name)
+        return [name for name, analysis in ANALYSES.items() if not analysis.on_request]
+    if isinstance(only, str):
+        only = only.replace(",", " ").split()
+    return [analysis_named(name).name for name in (only if isinstance(only, Iterable) else [only])]
+
+
+def _options(name: str, method: Method, given: Mapping[str, Any]) -> dict[str, Any]:
+    options = method.options()
+    if unknown := [key for key in given if key not in options]:
+        raise InputError(
+            f"{name}={method.name} has no option {unknown[0]!r}. "
+            f"Its options: {', '.join(options) or 'none'}."
         )
-        yield outcomes[name]
+    return options | dict(given)
 
 
 def _result_of(outcome: Outcome, *, required: bool) -> Result | None:

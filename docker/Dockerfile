@@ -8,7 +8,7 @@ COPY constraints.txt /source/
 RUN pip install --constraint /source/constraints.txt \
     --index-url https://download.pytorch.org/whl/cpu torch
 
-COPY pyproject.toml README.md /source/
+COPY pyproject.toml README.md LICENSE /source/
 COPY analysis /source/analysis
 COPY mirdb /source/mirdb
 RUN pip install --constraint /source/constraints.txt "/source[s3]" \

@@ -23,6 +23,7 @@ from analysis.io.container import (
 )
 from analysis.io.legacy_text import readable, readable_name
 from analysis.io.timeline import UNTIMED_FORMATS, Gap, Sound, packets, timeline
+from analysis.samples import MAX_CHANNELS, damaged, fill_in
 
 __all__ = [
     "ALL_TRACKS",
@@ -36,11 +37,9 @@ __all__ = [
 
 ALL_TRACKS = 0  # in place of a sound track's number: all of them, mixed
 MAX_AUDIO_S = 12 * 3600
-MAX_CHANNELS = 32
 MOST_SAMPLES = 2**34  # in all channels; hours of silence make a small file and a vast scratch file
 RATES_HZ = range(4_000, 384_001)
 
-_LARGEST_SAMPLE = 2.0**32  # float files may be scaled like integers, but never beyond
 _SHORTFALL_S = 0.25  # more than any encoder's delay and padding
 _PLACES_NAMED = 5
 _SILENT_PEAK = 0.002  # -54 dBFS: dither, or an input with nothing plugged in
@@ -223,13 +222,10 @@ class _Recording:
                 _note(self._damaged_s, self.duration_s)
             self._write_silence(self._gap.seconds, like=piece)
             self._gap = None
-        bad = ~(np.abs(piece.samples) <= _LARGEST_SAMPLE)
+        bad = damaged(piece.samples)
         if bad.any():
             _note(self._not_finite_s, self.duration_s + bad.any(axis=1).argmax() / piece.rate_hz)
-            for channel, missing in zip(piece.samples.T, bad.T, strict=True):
-                known = np.flatnonzero(~missing)
-                wanted = np.flatnonzero(missing)
-                channel[wanted] = np.interp(wanted, known, channel[known]) if len(known) else 0
+            fill_in(piece.samples, bad)
         self._write(piece.samples, piece.rate_hz)
 
     def finish(self) -> Audio:

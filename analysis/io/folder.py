@@ -3,7 +3,7 @@
 import json
 import math
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from analysis.audio import Audio
 from analysis.io.legacy_text import readable_name
-from analysis.io.tables import TABLE_ANALYSES, Results, table_names, table_text
+from analysis.io.packed import PACKED, pack, sounds_of
+from analysis.io.roi_tables import ROI_TABLE, csv_text, roi_table
+from analysis.io.tables import Results, table_names, table_text
 from analysis.io.wav import wav_bytes
 from analysis.parallel import in_order
+from analysis.registry import outputs_in_files
 from analysis.results.stems import STEM_NAMES
 
 FORMAT_VERSION = 1
 REPORT = "result.json"
-# All that a rerun may replace or remove. Whatever else is in the folder is the user's.
-_OURS = (*TABLE_ANALYSES, *(f"stems/{name}.wav" for name in (*STEM_NAMES, "casa")))
 
 
 def choose_folder(out: Path, source: Path) -> Path:
@@ -32,27 +32,37 @@ def choose_folder(out: Path, source: Path) -> Path:
     return next(each for each in folders if _is_free_for(each, source))
 
 
-def write_folder(folder: Path, source: Path, report: Mapping[str, Any], results: Results) -> None:
-    """Replace the folder's results. The old ones stay until all the new ones are written."""
+def write_folder(
+    folder: Path,
+    source: Path | None,
+    report: Mapping[str, Any],
+    results: Results,
+    *,
+    accepted: Sequence[bool] | None = None,
+) -> None:
+    """Replace the folder's results. The old ones stay until all the new ones are written.
+
+    With no `source`, the report names its own. `accepted` is the verdict on each ROI of traces.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
         staged = Path(scratch)
         (staged / "stems").mkdir()
-        files: list[tuple[Path, Iterable[bytes]]] = [
-            (staged / "stems" / f"{name}.wav", wav_bytes(audio))
-            for name, audio in _sounds(results).items()
-        ]
-        files += [
-            (staged / name, map(str.encode, table_text(name, results)))
-            for name in table_names(results)
-        ]
-        list(in_order(lambda file: _write(*file), files))
-        origin = {"name": readable_name(source), "uri": source.resolve().as_uri()}
+        files: dict[str, Iterable[bytes]] = {
+            f"stems/{name}.wav": wav_bytes(audio) for name, audio in sounds_of(results).items()
+        }
+        files |= {name: map(str.encode, table_text(name, results)) for name in table_names(results)}
+        if accepted and (spikes := results.get("spikes")):
+            files[ROI_TABLE] = map(str.encode, csv_text(roi_table(spikes, accepted)))
+        list(in_order(lambda name: _write(staged / name, files[name]), files))
+        if any(result is not None for result in results.values()):
+            pack(results, accepted, staged / PACKED)
+        origin = origin_of(source) if source else None
         whole = _plain({"format_version": FORMAT_VERSION, "source": origin, **report})
         text = json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
         (staged / REPORT).write_text(text, encoding="utf-8", errors="replace")
 
-        for name in (*_OURS, REPORT):
+        for name in dict.fromkeys([*files, *_ours()]):
             if (staged / name).exists():
                 (folder / name).parent.mkdir(exist_ok=True)
                 (staged / name).replace(folder / name)
@@ -60,6 +70,25 @@ def write_folder(folder: Path, source: Path, report: Mapping[str, Any], results:
                 (folder / name).unlink(missing_ok=True)
     with suppress(OSError):  # it goes only if it is empty
         (folder / "stems").rmdir()
+
+
+def origin_of(source: Path) -> dict[str, str]:
+    """The report's `source`."""
+    return {"name": readable_name(source), "uri": source.resolve().as_uri()}
+
+
+def files_at_risk(folder: Path) -> list[str]:
+    """What writing results there would replace or remove, though mirdb did not write it."""
+    if _earlier_source(folder) is not None:
+        return []
+    return [name for name in _ours() if (folder / name).exists()]
+
+
+def _ours() -> list[str]:
+    """All that a rerun may replace or remove. Whatever else is in the folder is the user's."""
+    tables = (f"{output.name}.csv" for _, output in outputs_in_files() if output.table)
+    sounds = (f"stems/{name}.wav" for name in (*STEM_NAMES, "casa"))
+    return [*tables, ROI_TABLE, *sounds, PACKED, REPORT]
 
 
 def _write(path: Path, pieces: Iterable[bytes]) -> None:
@@ -70,19 +99,14 @@ def _write(path: Path, pieces: Iterable[bytes]) -> None:
 def _is_free_for(folder: Path, source: Path) -> bool:
     if not folder.is_dir():
         return not folder.exists()
-    if not any((folder / name).exists() for name in (*_OURS, REPORT)):
-        return True
+    return not files_at_risk(folder) and _earlier_source(folder) in (None, origin_of(source)["uri"])
+
+
+def _earlier_source(folder: Path) -> str | None:
     try:
-        earlier = json.loads((folder / REPORT).read_bytes())["source"]["uri"]
+        return str(json.loads((folder / REPORT).read_bytes())["source"]["uri"])
     except (OSError, ValueError, LookupError, TypeError):
-        return False
-    return bool(earlier == source.resolve().as_uri())
-
-
-def _sounds(results: Results) -> dict[str, Audio]:
-    """A result that holds sounds gives them by file name from its method `named`."""
-    holders = (result for result in results.values() if hasattr(result, "named"))
-    return {name: audio for result in holders for name, audio in result.named().items()}
+        return None
 
 
 def _plain(value: Any) -> Any:

@@ -23,6 +23,7 @@ urlpatterns = [
     path("", include("mirdb.api.curation.urls")),
     path("", include("mirdb.api.listening.urls")),
     path("", include("mirdb.api.neurons.urls")),
+    path("", include("mirdb.api.packed")),
     re_path(
         r"^tracks/export\.(?P<suffix>csv|json)$",
         TrackViewSet.as_view({"get": "export"}),

@@ -9,15 +9,13 @@ import sys
 from pathlib import Path
 
 from analysis.allocator import reuse_freed_memory
-from analysis.audio import Audio
 from analysis.choices import Choices, parse_choices
 from analysis.errors import InputError
-from analysis.io.audio import NotAudio, decode_audio
-from analysis.io.folder import choose_folder, write_folder
-from analysis.io.legacy_text import readable
-from analysis.sound_tracks import likeliest_sound_track
-from analysis.suite import ANALYSES, plan, run_suite, source_of
-from analysis.traces import ReadOptions, Traces
+from analysis.io.folder import choose_folder, origin_of
+from analysis.io.recording import shown_path
+from analysis.suite import ANALYSES, plan, source_of
+from analysis.traces import ReadOptions
+from mirdb.library import analyzing
 from mirdb.trace_options import add_sound_options, add_trace_options, trace_options
 
 
@@ -46,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"{_shown(arguments.out)}: cannot be made a folder: {error.strerror}. "
+            f"{shown_path(arguments.out)}: cannot be made a folder: {error.strerror}. "
             "Give another --out."
         ) from error
     reuse_freed_memory()
@@ -60,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         except Exception as error:  # a full disk, say; the next file may still fare better
             failed = True
             cause = f"{type(error).__name__}: {error}"
-            print(f"{_shown(path)}: no results were written: {cause}.", file=sys.stderr)
+            print(f"{shown_path(path)}: no results were written: {cause}.", file=sys.stderr)
     return int(failed)
 
 
@@ -68,51 +66,19 @@ def _analyze(
     path: Path, out: Path, choices: Choices, reading: ReadOptions, sound_track: int | None
 ) -> bool:
     """Whether every analysis was done or skipped."""
-    name = _shown(path)
-    recording = _read(path, reading, sound_track)
+    name = shown_path(path)
+    recording = analyzing.read_file(path, reading, sound_track)
     if not plan(source := source_of(recording), choices.only):
         usual = ", ".join(analysis.name for analysis in plan(source))
         raise InputError(f"{name}: it holds {source}, so --only must name one of: {usual}.")
-    for warning in recording.warnings:
+    result = analyzing.run(recording, origin_of(path), choices)
+    for warning in result.warnings:
         print(f"{name}: warning: {warning}", file=sys.stderr)
-
-    warnings = list(recording.warnings)
-    reports, results = {}, {}
-    for outcome in run_suite(
-        recording, only=choices.only, methods=choices.methods, parameters=choices.parameters
-    ):
-        reports[outcome.analysis] = outcome.report()
-        results[outcome.analysis] = outcome.result
-        if outcome.status == "failed":
-            print(f"{name}: {outcome.analysis} failed: {outcome.reason}", file=sys.stderr)
-        for warning in getattr(outcome.result, "warnings", ()):
-            if warning not in warnings:
-                warnings.append(warning)
-                print(f"{name}: warning: {warning}", file=sys.stderr)
-
-    folder = choose_folder(out, path)
-    report = {"duration_s": recording.duration_s, "warnings": warnings, "analyses": reports}
-    write_folder(folder, path, report, results)
-    statuses = [each["status"] for each in reports.values()]
+    for analysis, report in result.analyses.items():
+        if report["status"] == "failed":
+            print(f"{name}: {analysis} failed: {report['reason']}", file=sys.stderr)
+    folder = result.save(choose_folder(out.absolute(), path))
+    statuses = [each["status"] for each in result.analyses.values()]
     tally = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
-    print(f"{name} -> {_shown(folder)} ({tally})", flush=True)
+    print(f"{name} -> {shown_path(out / folder.name)} ({tally})", flush=True)
     return "failed" not in statuses
-
-
-def _read(path: Path, reading: ReadOptions, sound_track: int | None) -> Audio | Traces:
-    try:
-        if sound_track is None:
-            sound_track = likeliest_sound_track(path, _shown(path))
-        return decode_audio(path, name=_shown(path), sound_track=sound_track)
-    except NotAudio:
-        # Imported here, since its libraries take longer to load than a song takes to decode.
-        from analysis.io.traces import looks_like_traces, read_traces
-
-        if (path.is_file() or path.is_dir()) and looks_like_traces(path):
-            return read_traces(path, reading, name=_shown(path))
-        raise
-
-
-def _shown(path: Path) -> str:
-    # Part by part, since a folder and a file in it may be named in different code pages.
-    return "/".join(readable(part) for part in str(path).split("/"))

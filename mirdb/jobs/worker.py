@@ -93,13 +93,13 @@ class ArchiveWorker(Worker):
             super().teardown()
 
 
-def work(name: UUID, lines: list[str]) -> None:
+def work(name: UUID, lines: list[str], kind: type[ArchiveWorker] = ArchiveWorker) -> None:
     """Take jobs from those queues, the first named first, until stopped."""
     presence.show(name)
     connection = broker.connect_patiently()
     by_line = outages.patiently(partial(queues, connection))
     connections.close_all()  # an idle worker holds none
-    worker = ArchiveWorker(
+    worker = kind(
         [by_line[line] for line in lines],
         name=name.hex,
         connection=connection,

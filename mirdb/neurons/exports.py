@@ -1,6 +1,5 @@
 """A recording's spikes as files, with the curators' verdicts and metadata in them."""
 
-import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -8,13 +7,13 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from importlib.metadata import version
-from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from analysis.arrays import Floats
 from analysis.io.neuron_files import NeuronExport, write_mat, write_npz, write_nwb
-from analysis.io.tables import inert, table_text
+from analysis.io.packed import PACKED, pack
+from analysis.io.roi_tables import csv_text, event_table, roi_table
+from analysis.io.tables import table_text
 from mirdb.catalog import cache, store
 from mirdb.catalog.models import NeuronRecording, Run
 from mirdb.catalog.readers import read_apart
@@ -97,28 +96,20 @@ def _spike_table(export: NeuronExport, path: Path) -> None:
 
 
 def _event_table(export: NeuronExport, path: Path) -> None:
-    spikes = export.spikes
-    events = zip(spikes.event_rois, spikes.event_times_s, strict=True)
-    rows = ((spikes.roi_names[roi], round(time_s, 4)) for roi, time_s in events)
-    _write_table(("roi", "time_s"), rows, path)
+    _write_text(csv_text(event_table(export.spikes)), path)
 
 
 def _roi_table(export: NeuronExport, path: Path) -> None:
-    spikes = export.spikes
-    rows = zip(
-        spikes.roi_names,
-        [str(accepted).lower() for accepted in export.accepted.tolist()],
-        spikes.rates_hz.round(4),
-        spikes.noise.round(3),
-        spikes.roi_warnings or [""] * len(spikes.roi_names),
-        strict=True,
-    )
-    _write_table(("roi", "accepted", "rate_hz", "noise", "warning"), rows, path)
+    _write_text(csv_text(roi_table(export.spikes, export.accepted.tolist())), path)
 
 
-def _write_table(header: tuple[str, ...], rows: Iterable[tuple[Any, ...]], path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(map(inert, row) for row in chain([header], rows))
+def _pack(export: NeuronExport, path: Path) -> None:
+    pack({"spikes": export.spikes}, export.accepted.tolist(), path)
+
+
+def packed_spikes(recording: NeuronRecording, run: Run) -> Iterator[bytes]:
+    """The file from which the Python library builds a result."""
+    return _built(_pack, PACKED, recording, run)
 
 
 def _write_text(pieces: Iterable[str], path: Path) -> None:

@@ -1,13 +1,17 @@
 """Reading calcium traces from whatever a lab's pipeline saved. Content decides the format."""
 
+import os
+import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
 from analysis.io.traces import containers
@@ -25,6 +29,7 @@ from analysis.io.traces.suite2p import (
     suite2p_planes,
 )
 from analysis.io.traces.table import read_table
+from analysis.samples import as_numbers
 from analysis.traces import ChoiceNeeded, ReadOptions, Traces
 
 __all__ = ["is_suite2p_folder", "looks_like_traces", "pack_suite2p", "read_traces"]
@@ -33,12 +38,58 @@ _FORMATS = "CSV, Excel, NPY, NPZ, MAT, HDF5, NWB or a zipped Suite2p folder"
 
 
 def read_traces(
-    path: Path, options: ReadOptions | None = None, *, name: str | None = None
+    path: str | os.PathLike[str] | ArrayLike,
+    options: ReadOptions | None = None,
+    *,
+    name: str | None = None,
 ) -> Traces:
-    """The traces in a file or a Suite2p folder, as dF/F. `name` is what messages call the file."""
-    options = options or ReadOptions()
+    """The traces in a file, a Suite2p folder, an array or a DataFrame, as dF/F.
+
+    `name` is what messages call them.
+    """
+    options = ReadOptions() if options is None else options
+    if not isinstance(options, ReadOptions):
+        raise InputError("Give the options as ReadOptions, as in ReadOptions(frame_rate_hz=30).")
+    if not isinstance(path, str | os.PathLike):
+        # As a file, so that times, names, orientation and unit are found by the same rules.
+        with tempfile.TemporaryDirectory() as folder:
+            return read_traces(_saved(path, Path(folder)), options, name=name or "the traces")
+    path = Path(path)
     with errors_naming(path, name or path.name), np.errstate(over="ignore", invalid="ignore"):
         return settle(_find(path, options), options)
+
+
+def _saved(held: Any, folder: Path) -> Path:
+    if hasattr(held, "to_frame"):  # a Series
+        held = held.to_frame()
+    if hasattr(held, "to_csv") and (table := _labelled(held)) is not None:
+        table.to_csv(folder / "traces.csv", index=False, na_rep="nan")
+        return folder / "traces.csv"
+    numbers = as_numbers(held)
+    if sum(side > 1 for side in numbers.shape) > 2:
+        raise InputError(
+            f"Traces of shape {numbers.shape} have too many axes. Give ROIs x frames; "
+            "from a movie, extract the ROIs first."
+        )
+    np.save(folder / "traces.npy", numbers)
+    return folder / "traces.npy"
+
+
+def _labelled(frame: Any) -> Any:
+    """A DataFrame as a table with a heading for every column, or None if it has no labels."""
+    index = frame.index
+    if index.dtype.kind in "mM":
+        index = (index - (index[0] if index.dtype.kind == "M" else index[0] * 0)).total_seconds()
+        frame = frame.set_axis(index.rename("time_s"))
+    elif index.dtype.kind == "f" and index.name is None:
+        frame = frame.rename_axis("time")
+    elif index.dtype.kind == "O" and frame.shape[1] > len(frame):  # a named ROI in each row
+        return _labelled(frame.T)
+    has_times = frame.index.name is not None and frame.index.dtype.kind in "fiu"
+    if not has_times and not any(isinstance(name, str) for name in frame.columns):
+        return None
+    names = [name if isinstance(name, str) else f"ROI {name}" for name in frame.columns]
+    return frame.set_axis(names, axis=1).reset_index(drop=not has_times)
 
 
 @contextmanager
@@ -58,8 +109,9 @@ def errors_naming(path: Path, name: str) -> Iterator[None]:
         raise InputError(f"{name}: the file is damaged ({cause}). Save it again.") from error
 
 
-def looks_like_traces(path: Path) -> bool:
+def looks_like_traces(path: str | os.PathLike[str]) -> bool:
     """Whether the first bytes are those of a trace format rather than of sound or a document."""
+    path = Path(path)
     return bool(suite2p_files(path)) if path.is_dir() else container_of(path) is not None
 
 

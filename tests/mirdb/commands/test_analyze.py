@@ -108,7 +108,12 @@ def test_an_input_is_never_overwritten_by_its_results(tmp_path):
     before = path.read_bytes()
     assert analyze(path, "--frame-rate", 20, "--method", "spikes=gdspike") == 0
     assert path.read_bytes() == before
-    assert files(tmp_path / "out/spikes-2") == {"result.json", "spikes.csv"}
+    assert files(tmp_path / "out/spikes-2") == {
+        "result.json",
+        "results.npz",
+        "spikes.csv",
+        "rois.csv",
+    }
 
 
 @pytest.mark.parametrize(

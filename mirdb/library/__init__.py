@@ -1,0 +1,1 @@
+"""What `import mirdb` offers. Nothing here imports Django."""

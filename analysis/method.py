@@ -3,7 +3,7 @@
 import importlib
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
 from analysis.errors import InputError
@@ -73,11 +73,27 @@ class Output:
 
 @dataclass(frozen=True)
 class Tag:
-    """One label for a whole track: the `label` and `confidence` of the result's summary."""
+    """One label for a whole track. The result and its summary have `label` and `confidence`."""
 
-    values: tuple[str, ...]  # with "unknown"; none at all where any text will do
-    correctable: bool = True
-    faceted: bool = True
+    values: tuple[str, ...]  # "unknown" among them
+    correctable: bool = True  # by curators, who are then asked to review it
+    faceted: bool = True  # searches and dashboards count its values; any tag can be filtered on
+    scored: bool = False  # they have a `score` too, from 0 to 1
+    refittable: bool = False  # on curators' labels: see `analysis.voice.refit`
+    field: str = ""  # in the catalog and the API; the analysis's name, unless given
+    noun: str = ""  # as in "Voice confidence"; the analysis's title, unless given
+    hint: str = ""  # what a reader should know of it
+    keys: str = ""  # on the review page, a letter for each value
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that a track has for it."""
+        ends = ("", *(["_score"] if self.scored else []), "_confidence", "_review")
+        return tuple(self.field + end for end in ends)
+
+    def value_of(self, text: str) -> str | None:
+        """The value that this spells, in capitals or not."""
+        return next((each for each in self.values if each.casefold() == text.casefold()), None)
 
 
 @dataclass(frozen=True)
@@ -101,6 +117,9 @@ class Analysis:
             object.__setattr__(self, "title", self.name.replace("_", " ").capitalize())
         if not self.outputs and hasattr(self.result, "layers"):
             object.__setattr__(self, "outputs", (Output(self.name),))
+        if tag := self.tag:
+            named = replace(tag, field=tag.field or self.name, noun=tag.noun or self.title)
+            object.__setattr__(self, "tag", named)
 
     def method(self, name: str | None = None) -> Method:
         """The method of that name, or the default."""

@@ -6,14 +6,24 @@ from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, vo
 from analysis.method import Analysis, Output, Tag
 
 # Each analysis stands after those that it needs.
+_PACKAGES = (
+    separation,
+    pitch,
+    onsets,
+    rhythm,
+    melody,
+    voice,
+    casa,
+    spikes,
+)
 ANALYSES: dict[str, Analysis] = {
-    analysis.name: analysis
-    for package in (separation, pitch, onsets, rhythm, melody, voice, casa, spikes)
-    for analysis in package.ANALYSES
+    analysis.name: analysis for package in _PACKAGES for analysis in package.ANALYSES
 }
 
 # By the name of the analysis that gives each.
 TAGS: dict[str, Tag] = {name: each.tag for name, each in ANALYSES.items() if each.tag}
+CORRECTABLE_TAGS = {name: tag for name, tag in TAGS.items() if tag.correctable}
+FACETED_TAGS = {name: tag for name, tag in TAGS.items() if tag.faceted}
 
 
 def outputs_in_files() -> list[tuple[str, Output]]:
@@ -24,6 +34,15 @@ def outputs_in_files() -> list[tuple[str, Output]]:
 def outputs_on_pages() -> list[tuple[str, Output]]:
     """The same, with what is drawn together listed together."""
     return _outputs(lambda analysis: analysis.listed_after or analysis.drawn_with)
+
+
+def drawn_outputs() -> dict[str, Output]:
+    """What each analysis with a lane draws there, from the top lane down."""
+    drawn: dict[str, Output] = {}
+    for name, output in outputs_on_pages():
+        if output.drawn:
+            drawn.setdefault(name, output)
+    return drawn
 
 
 def _outputs(leader_of: Callable[[Analysis], str]) -> list[tuple[str, Output]]:

@@ -15,7 +15,7 @@ ANALYSES: tuple[Analysis, ...] = (
             Method(
                 "drone-and-voice",
                 "analysis.melody.tonic:drone_and_voice",
-                "The drone's partials, with the singer's held notes and range",
+                "The drone's partials, with the melody's held notes and range",
                 version=2,
             ),
             Method(

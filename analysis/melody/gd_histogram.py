@@ -21,7 +21,7 @@ _CEILING = 0.5  # it hears no drone, and often takes Pa or the upper Sa
 def gd_histogram(pitch: Pitch, *, segment_s: float = 15.0, smoothing_cents: float = 20.0) -> Tonic:
     """The tallest peak of the bin-wise product of each segment's group-delay histogram."""
     if pitch.voiced_s < LEAST_VOICED_S:
-        raise Skipped("There is too little singing for a pitch histogram.")
+        raise Skipped("There is too little melody for a pitch histogram.")
     cents = cents_of(pitch.guess_hz[pitch.voiced])
     edges = (np.arange(-_MARGIN_BINS, len(GRID_CENTS) + _MARGIN_BINS + 1) - 0.5) * STEP_CENTS
     segments = np.array_split(cents, max(round(pitch.voiced_s / segment_s), 1))

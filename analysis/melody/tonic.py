@@ -47,7 +47,8 @@ def drone_and_voice(audio: Audio, separation: Stems, pitch: Pitch | None = None)
         fit = lasting if lasting.max() > plucked.max() + _SPOILT_BY else plucked
         score = weight * fit + 0.3 * _usual_score()
     else:
-        raise Skipped("There is neither a drone nor a singer who holds a note.")
+        soloist = "an instrument that" if pitch and pitch.followed != "voice" else "a singer who"
+        raise Skipped(f"There is neither a drone nor {soloist} holds a note.")
     ceiling = CONFIDENCE_WITHOUT_DRONE + (0.99 - CONFIDENCE_WITHOUT_DRONE) * clarity
     return ranked_tonic(score, ceiling)
 

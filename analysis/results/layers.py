@@ -6,7 +6,7 @@ keyword sets that field of the `Layer`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -26,6 +26,7 @@ class Column:
     format: str = ".4f"  # of numbers, in a CSV file
     unit: str = ""
     in_table: bool = True
+    on_timeline: bool = True
     listed_as: str = ""  # its key in the timeline's data, where that is not its name
 
     @property
@@ -51,7 +52,6 @@ class Layer:
     namespace: str = ""  # in JAMS, where it is not the usual one for the kind
     longest_gap_s: float | None = None  # that a curve's line crosses; usually 1.5 steps
     overview: str = ""  # the column whose medians stand for crowded points; else their rate does
-    analysis: str = ""  # filled in by `analysis.io.layers`
 
     def table(self) -> tuple[Column, ...]:
         """The columns of its CSV file."""
@@ -70,8 +70,8 @@ def curve(
     kept = slice(None) if where is None else where
     points_s, times = times_s[kept], (Column("time_s", times_s, time_format, "s"),)
     number = _first_number(columns, len(times_s))
-    drawn = {"values": number.values[kept], "labels": (), "unit": number.unit} | details
-    return Layer(name, "curve", points_s, points_s, times=times, columns=columns, **drawn)
+    layer = Layer(name, "curve", points_s, points_s, number.values[kept], (), number.unit)
+    return replace(layer, times=times, columns=columns, **details)
 
 
 def instants(name: str, times_s: Floats, *columns: Column, **details: Any) -> Layer:
@@ -112,5 +112,5 @@ def _events(
     number = _first_number(columns, len(starts_s))
     texts = (each.values.tolist() for each in columns if each.is_text)
     labels = tuple(next(texts, [""] * len(starts_s)))
-    drawn = {"values": number.values, "labels": labels, "unit": number.unit} | details
-    return Layer(name, kind, starts_s, ends_s, times=times, columns=columns, **drawn)
+    layer = Layer(name, kind, starts_s, ends_s, number.values, labels, number.unit)
+    return replace(layer, times=times, columns=columns, **details)

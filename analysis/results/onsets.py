@@ -16,7 +16,7 @@ class Onsets:
 
     def layers(self, strokes: Strokes | None = None) -> list[Layer]:
         strength = Column("strength", self.strength, ".3f")
-        stroke = Column("stroke", stroke_labels(self, strokes))
+        stroke = Column("stroke", stroke_labels(self, strokes), on_timeline=False)
         unnamed = ("",) * len(self.times_s)  # the strokes have a layer of their own
         return [
             instants("onsets", self.times_s, strength, stroke, labels=unnamed, namespace="onset")

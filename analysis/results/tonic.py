@@ -17,8 +17,8 @@ class Tonic:
     runners_up_hz: tuple[float, ...] = ()  # the likeliest first
 
     def layers(self) -> list[Layer]:
-        start_s, end_s, hz, sure = np.array([[0], [TO_THE_END], [self.tonic_hz], [self.confidence]])
-        label = f"Sa {self.tonic_hz:.1f} Hz"
+        start_s, end_s, sure = np.array([[0], [TO_THE_END], [self.confidence]])
+        hz, label = np.array([self.tonic_hz]), f"Sa {self.tonic_hz:.1f} Hz"
         return [notes("tonic", start_s, end_s, hz, labels=(label,), confidences=sure)]
 
     def summary(self) -> Summary:

@@ -10,7 +10,13 @@ ANALYSES = (
         Gender,
         title="Perceived voice",
         outputs=(Output("voice", "Voice segments", table=False),),
-        tag=Tag(("female", "male", "mixed", "unknown")),
+        tag=Tag(
+            ("female", "male", "mixed", "unknown"),
+            refittable=True,
+            noun="Voice",
+            hint="How the voice is perceived, not anyone's identity.",
+            keys="FMXU",
+        ),
         needs=("separation", "pitch"),
         methods=(
             Method(
@@ -46,7 +52,13 @@ ANALYSES = (
     Analysis(
         "nasality",
         Nasality,
-        tag=Tag(("nasal", "oral", "unknown")),
+        tag=Tag(
+            ("nasal", "oral", "unknown"),
+            scored=True,
+            refittable=True,
+            hint="Learnt from phonetic labels, not from listeners' ratings of timbre.",
+            keys="NOI",
+        ),
         needs=("separation", "pitch"),
         methods=(
             Method(

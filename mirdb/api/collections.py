@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 from rest_framework.viewsets import ModelViewSet
 
+from analysis.registry import FACETED_TAGS
 from mirdb.api.described import MISSING
 from mirdb.api.permissions import user_of
 from mirdb.api.recordings import ID_PATTERN, seen_revision
@@ -40,11 +41,15 @@ class OverviewSerializer(serializers.Serializer):
     tracks = serializers.IntegerField()
     duration_s = serializers.FloatField()
     exact = serializers.BooleanField(help_text="False where the figures are estimates.")
-    gender = BarSerializer(many=True)
-    nasality = BarSerializer(many=True)
     nasality_by_artist = BarSerializer(many=True)
     tonic = BarSerializer(many=True)
     tempo = BarSerializer(many=True)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {
+            tag.field: BarSerializer(many=True, source=f"tags.{tag.field}")
+            for tag in FACETED_TAGS.values()
+        }
 
 
 class CollectionViewSet(ModelViewSet):

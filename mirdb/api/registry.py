@@ -17,6 +17,7 @@ class MethodSerializer(serializers.Serializer):
 
 class AnalysisSerializer(serializers.Serializer):
     name = serializers.CharField()
+    title = serializers.CharField()
     reads = serializers.CharField(source="source", help_text="audio or traces")
     needs = serializers.ListField(child=serializers.CharField())
     on_request = serializers.BooleanField()

@@ -4,17 +4,10 @@ from typing import Any
 
 from rest_framework import serializers
 
+from analysis.registry import CORRECTABLE_TAGS, TAGS
 from analysis.traces import ORIENTATIONS, UNITS
 from mirdb.catalog.access import is_curator
-from mirdb.catalog.models import (
-    GenderLabel,
-    NasalityLabel,
-    NeuronRecording,
-    Recording,
-    Review,
-    Run,
-    Track,
-)
+from mirdb.catalog.models import NeuronRecording, Recording, Review, Run, Track
 
 DETAILS = ("title", "description")
 TRACK_DETAILS = ("artist", "album", "tradition", "raga", "tala")
@@ -55,22 +48,23 @@ class RecordingSerializer(serializers.ModelSerializer):
 class TrackSerializer(RecordingSerializer):
     """Tags and the tonic are a curator's where there is one, and otherwise the machine's."""
 
-    gender_review = _review()
-    nasality_review = _review()
     tonic_review = _review()
 
     class Meta(RecordingSerializer.Meta):
         model = Track
         fields = (
             *("id", *DETAILS, *TRACK_DETAILS),
-            *("gender", "gender_confidence", "gender_review"),
-            *("nasality", "nasality_score", "nasality_confidence", "nasality_review", "confidence"),
+            *(column for tag in TAGS.values() for column in tag.columns),
+            "confidence",
             *("tonic_hz", "tonic_confidence", "tonic_review"),
             *("effective_tala", "tempo_bpm", "cycle_beats"),
             *("pitch_class_entropy_bits", "interval_entropy_bits", "duration_entropy_bits"),
             *("rhythmic_variability", "note_density_per_s", "tonal_ambiguity"),
             *("contour_self_similarity", "rate_hz", "channels", *STATE),
         )
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {f"{tag.field}_review": _review() for tag in TAGS.values()}
 
 
 class NeuronRecordingSerializer(RecordingSerializer):
@@ -150,8 +144,6 @@ class EditSerializer(RevisionSerializer, serializers.ModelSerializer):
 class TrackEditSerializer(EditSerializer):
     """A tag or tonic equal to the machine's confirms it. Null withdraws the curator's value."""
 
-    gender = serializers.ChoiceField(GenderLabel.choices, allow_null=True)
-    nasality = serializers.ChoiceField(NasalityLabel.choices, allow_null=True)
     tonic_hz = serializers.FloatField(allow_null=True)
     sama_s = serializers.FloatField(allow_null=True, help_text="The time of any one sama.")
     tempo_factor = serializers.FloatField(allow_null=True, help_text="0.5 halves the tempo.")
@@ -160,8 +152,10 @@ class TrackEditSerializer(EditSerializer):
         model = Track
         fields = (
             *(*EditSerializer.FIELDS, *TRACK_DETAILS),
-            *("gender", "nasality", "tonic_hz", "sama_s", "tempo_factor"),
+            *(tag.field for tag in CORRECTABLE_TAGS.values()),
+            *("tonic_hz", "sama_s", "tempo_factor"),
         )
+        extra_kwargs = {tag.field: {"allow_null": True} for tag in CORRECTABLE_TAGS.values()}
 
 
 class NeuronEditSerializer(EditSerializer):

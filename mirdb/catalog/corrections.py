@@ -7,9 +7,10 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from analysis.errors import InputError
+from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog import effective, rows, scheduling
 from mirdb.catalog.editing import revising
-from mirdb.catalog.models import Correction, GenderLabel, NasalityLabel, Refit, Run, Track
+from mirdb.catalog.models import Correction, Refit, Run, Track
 from mirdb.catalog.results import corrections_of, machine_result
 
 __all__ = ["adopt", "correct", "corrections_of", "machine_value", "roll_back", "talas_changed"]
@@ -18,7 +19,8 @@ Field = Correction.Field
 
 TONIC_RANGE_HZ = (40.0, 1000.0)
 TEMPO_FACTOR_RANGE = (0.125, 8.0)
-LABELS = {"gender": GenderLabel.values, "nasality": NasalityLabel.values}
+LABELS = {tag.field: list(tag.values) for tag in CORRECTABLE_TAGS.values()}
+_TAGGED_BY = {tag.field: analysis for analysis, tag in CORRECTABLE_TAGS.items()}
 
 
 def correct(track: Track, field: str, value: Any, author: User | None = None) -> None:
@@ -58,9 +60,9 @@ def checked(track: Track, field: str, value: Any) -> Any:
             return sorted(
                 {_number("An onset", each, (0, track.duration_s + 0.1)) for each in value}
             )
-    if value not in LABELS[field]:
+    if not (label := CORRECTABLE_TAGS[_TAGGED_BY[field]].value_of(str(value))):
         raise InputError(f"{field} cannot be {value!r}. Choose from: {', '.join(LABELS[field])}.")
-    return str(value)
+    return label
 
 
 def machine_value(track: Track, field: str) -> Any:
@@ -68,7 +70,9 @@ def machine_value(track: Track, field: str) -> Any:
     if field == Field.ONSETS:
         onsets = machine_result(track, "onsets")
         return onsets.times_s.tolist() if onsets else None
-    analysis, key = ("tonic", field) if field == Field.TONIC_HZ else (field, "label")
+    analysis, key = _TAGGED_BY.get(field, field), "label"
+    if field == Field.TONIC_HZ:
+        analysis, key = "tonic", field
     run = track.runs.filter(analysis=analysis, is_default=True).first()
     return run.summary.get(key) if run else None
 

@@ -4,13 +4,14 @@ import dataclasses
 import math
 from typing import Any
 
+from analysis import registry
 from analysis.results.melody import Complexity
 from mirdb.catalog.models import Correction, Review, Run, Track
 from mirdb.catalog.results import corrections_of
 from mirdb.catalog.signals import recording_changed
 
-TAGS = ("gender", "nasality")
-SOURCES = (*TAGS, "tala", "melody", "tonic")
+TAGS = tuple(tag.field for tag in registry.TAGS.values())
+SOURCES = (*registry.TAGS, "tala", "melody", "tonic")
 SAME_TONIC_CENTS = 1.0
 
 
@@ -31,16 +32,18 @@ def columns_from(
     """`summaries` are those of the default runs of SOURCES that are done."""
     metre, melody = summaries.get("tala", {}), summaries.get("melody", {})
     columns: dict[str, Any] = {
-        "nasality_score": summaries.get("nasality", {}).get("score"),
         "tempo_bpm": metre.get("tempo_bpm"),
         "cycle_beats": metre.get("cycle_beats"),
         "effective_tala": given_tala or metre.get("tala") or "",
         **{each.name: melody.get(each.name) for each in dataclasses.fields(Complexity)},
         **_tonic(summaries.get("tonic", {}), curated.get(Correction.Field.TONIC_HZ)),
     }
-    for tag in TAGS:
-        columns |= _tag(tag, summaries.get(tag, {}), curated.get(tag))
-    confidences = (columns[f"{tag}_confidence"] for tag in TAGS)
+    for analysis, tag in registry.TAGS.items():
+        machine = summaries.get(analysis, {})
+        columns |= _tag(tag.field, machine, curated.get(tag.field))
+        if tag.scored:
+            columns[f"{tag.field}_score"] = machine.get("score")
+    confidences = (columns[f"{tag.field}_confidence"] for tag in registry.CORRECTABLE_TAGS.values())
     columns["confidence"] = min((each for each in confidences if each is not None), default=None)
     return columns
 

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 from django.db import connection
 from django.db.models import Model
 
+from analysis.registry import ANALYSES, TAGS
 from analysis.results.gender import Gender
 from analysis.results.melody import Melody
-from analysis.results.nasality import Nasality
 from analysis.results.spikes import Spikes
 from analysis.results.tala import Metre
 from mirdb.catalog.models import (
@@ -45,14 +45,12 @@ def replace(recording: Recording, run: Run, result: Any) -> None:
             _replace_beats(owner, result)
         case "melody":
             _replace_notes(owner, result)
-            _replace_features(owner, run, result)
         case "gender":
             _replace_segments(owner, result)
-            _replace_tag(owner, run, result)
-            _replace_features(owner, run, result)
-        case "nasality":
-            _replace_tag(owner, run, result)
-            _replace_features(owner, run, result)
+    if run.analysis in TAGS:
+        _replace_tag(owner, run, result)
+    if "features" in get_type_hints(ANALYSES[run.analysis].result):
+        _replace_features(owner, run, result)
 
 
 def replace_onsets(track: Track) -> None:
@@ -91,7 +89,7 @@ def _replace_segments(track: Track, gender: Gender | None) -> None:
         VoiceSegment.objects.bulk_create(rows, BATCH)
 
 
-def _replace_tag(track: Track, run: Run, result: Gender | Nasality | None) -> None:
+def _replace_tag(track: Track, run: Run, result: Any) -> None:
     track.tags.filter(name=run.analysis).delete()
     if result:
         Tag.objects.create(
@@ -99,11 +97,11 @@ def _replace_tag(track: Track, run: Run, result: Gender | Nasality | None) -> No
             name=run.analysis,
             label=result.label,
             confidence=result.confidence,
-            score=result.score if isinstance(result, Nasality) else None,
+            score=result.score if TAGS[run.analysis].scored else None,
         )
 
 
-def _replace_features(track: Track, run: Run, result: Gender | Nasality | Melody | None) -> None:
+def _replace_features(track: Track, run: Run, result: Any) -> None:
     track.features.filter(analysis=run.analysis).delete()
     if result and len(result.features):
         Features.objects.create(

@@ -3,19 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analysis.registry import ANALYSES, drawn_outputs
 from mirdb.catalog.models import Run
 
-TITLES = {
-    "pitch": "Pitch of the voice",
-    "melody": "Notes",
-    "onsets": "Percussion onsets",
-    "strokes": "Strokes",
-    "tala": "Beats and sama",
-    "gender": "Voice segments",
-    "nasality": "Nasality",
-}
+TITLES = {name: each.title or ANALYSES[name].title for name, each in drawn_outputs().items()}
 # The default run of the second analysis is drawn in the lane of the first.
-COMPANIONS = {"pitch": "melody", "onsets": "strokes"}
+COMPANIONS = {each.drawn_with: name for name, each in ANALYSES.items() if each.drawn_with}
 
 
 @dataclass(frozen=True)
@@ -39,7 +32,7 @@ def lanes_of(runs: Sequence[Run], *, with_onsets: bool = False) -> list[Lane]:
     done = {run.analysis: run for run in runs if run.is_default and run.status == Run.Status.DONE}
     return [
         Lane(
-            title,
+            title.replace("voice", run.summary.get("followed", "voice")),
             run,
             done.get(COMPANIONS.get(analysis, "")) if run.is_default else None,
             run.status == Run.Status.DONE or (analysis, run.is_default, run.status) in plotted,

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from analysis.registry import CORRECTABLE_TAGS, TAGS
 from mirdb.catalog.access import is_curator
 from mirdb.search.facets import Facet
 from mirdb.search.filters import Range
@@ -15,8 +16,8 @@ from mirdb.search.query import PAGE_SIZE, BadQuery, Query
 from mirdb.search.tracks import TRACKS
 
 SHOWN_VALUES = 7  # of a facet, before "more"
-TAG_RANGES = ("gender_confidence", "nasality_confidence")
-SHOWN_IN_EVERY_RESULT = ("duration", "tonic", "tempo", "gender_confidence", "nasality_confidence")
+TAG_RANGES = tuple(f"{tag.field}_confidence" for tag in TAGS.values())
+SHOWN_IN_EVERY_RESULT = ("duration", "tonic", "tempo", *TAG_RANGES)
 DIRECTIONS = {
     "added": ("oldest first", "newest first"),
     "title": ("A to Z", "Z to A"),
@@ -26,8 +27,10 @@ DIRECTIONS = {
 }
 # Filters that have no counts: each value's wording, and whether only curators have a use for it.
 SWITCHES = (
-    ("confirmed", "gender", "Voice checked by a curator", False),
-    ("confirmed", "nasality", "Nasality checked by a curator", False),
+    *(
+        ("confirmed", tag.field, f"{tag.noun} checked by a curator", False)
+        for tag in CORRECTABLE_TAGS.values()
+    ),
     ("confirmed", "tonic", "Tonic checked by a curator", False),
     ("published", "false", "Unpublished", True),
     ("status", "failed", "Analysis failed", True),

@@ -16,9 +16,10 @@ from analysis.rhythm.talas import shipped_talas
 from analysis.suite import ANALYSES
 from mirdb.catalog.access import is_curator
 from mirdb.catalog.corrections import TEMPO_FACTOR_RANGE, TONIC_RANGE_HZ
-from mirdb.catalog.models import GenderLabel, Kind, NasalityLabel, Run, TalaDefinition, Track
+from mirdb.catalog.models import Kind, Run, TalaDefinition, Track
 from mirdb.catalog.results import corrections_of
 from mirdb.dashboards.lanes import lanes_of
+from mirdb.dashboards.tags import tags_of
 from mirdb.listening import previews, spectrogram
 from mirdb.listening.downloads import EVERYTHING, downloads_of
 from mirdb.search.similar import Similar, similar_melodies, similar_voices
@@ -47,6 +48,7 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         "default": default,
         "done": done,
         "corrections": corrections,
+        "tags": tags_of(track, default, corrections),
         "lanes": lanes_of(runs, with_onsets=may_edit or "onsets" in corrections),
         "stems": STEM_TITLES,
         "voice_passages": _voice_passages(done.get("gender")),
@@ -140,7 +142,6 @@ def _curators_choices(runs: Sequence[Run], corrections: Mapping[str, Any]) -> di
     own_talas = TalaDefinition.objects.values_list("name", flat=True)
     factor, (least, most) = corrections.get("tempo_factor", 1.0), TEMPO_FACTOR_RANGE
     return {
-        "labels": {"gender": GenderLabel.values, "nasality": NasalityLabel.values},
         "tonic_range_hz": TONIC_RANGE_HZ,
         "other_methods": {name: others for name, others in methods.items() if others},
         "talas": sorted({*own_talas, *(tala.name for tala in shipped_talas())}),

@@ -7,13 +7,19 @@ depends on `points` and not on the length of the stretch.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from analysis.arrays import Booleans, Floats, Integers
+from analysis.io.layers import layers_of
+from analysis.registry import drawn_outputs
 from analysis.results.gender import Gender
+from analysis.results.layers import TO_THE_END, Column
+from analysis.results.layers import Layer as ResultLayer
 from analysis.results.melody import Melody
+from analysis.results.nasality import LONGEST_BREATH_S as LONGEST_BREATH_S
 from analysis.results.nasality import Nasality
 from analysis.results.onsets import Onsets
 from analysis.results.pitch import Pitch
@@ -25,7 +31,6 @@ Layer = dict[str, Any]
 POINTS_PER_EVENT = 2  # closer than this, events run together on the screen
 POINTS_PER_BAR = 4
 FRAMES_PER_POINT = 4  # a curve is given frame by frame up to this density
-LONGEST_BREATH_S = 0.08  # nasality frames further apart than this are not joined
 
 
 @dataclass(frozen=True)
@@ -51,79 +56,97 @@ class View:
         return places, self.start_s + (np.arange(count) + 0.5) * step_s
 
 
-def pitch_layer(pitch: Pitch, view: View) -> Layer:
-    times_s = pitch.times_s[pitch.voiced]
-    return _curve(times_s, pitch.guess_hz[pitch.voiced], view, longest_gap_s=1.5 * pitch.hop_s)
+def _drawn(analysis: str, result: Any) -> ResultLayer:
+    return layers_of(analysis, {analysis: result})[drawn_outputs()[analysis].name]
 
 
-def nasality_layer(nasality: Nasality, view: View) -> Layer:
-    return _curve(nasality.times_s, nasality.scores, view, longest_gap_s=LONGEST_BREATH_S)
-
-
-def melody_layer(melody: Melody, view: View) -> Layer:
-    shown = view.overlaps(melody.starts_s, melody.ends_s)
-    if not view.has_room_for(shown):
-        return _density(melody.starts_s, view) | {"tonic_hz": melody.tonic_hz}
-    return {
-        "form": "events",
-        "tonic_hz": melody.tonic_hz,
-        "starts_s": _listed(melody.starts_s[shown]),
-        "ends_s": _listed(melody.ends_s[shown]),
-        "cents": _listed(melody.cents[shown]),
-        "svaras": melody.svaras[shown].tolist(),
-    }
-
-
-def onsets_layer(onsets: Onsets, view: View) -> Layer:
-    shown = view.holds(onsets.times_s)
-    if not view.has_room_for(shown):
-        return _density(onsets.times_s, view)
-    times_s, strength = _listed(onsets.times_s[shown]), _listed(onsets.strength[shown])
-    return {"form": "events", "times_s": times_s, "strength": strength}
-
-
-def strokes_layer(strokes: Strokes, view: View) -> Layer:
-    shown = view.holds(strokes.times_s)
-    if not view.has_room_for(shown):
-        return _density(strokes.times_s, view)
-    labels = strokes.labels[shown].tolist()
-    return {"form": "events", "times_s": _listed(strokes.times_s[shown]), "labels": labels}
-
-
-def tala_layer(metre: Metre, view: View) -> Layer:
-    shown = view.holds(metre.beat_times_s)
-    if not view.has_room_for(shown):
-        return _medians(metre.beat_times_s[shown], metre.local_tempo_bpm[shown], view)
-    return {
-        "form": "events",
-        "times_s": _listed(metre.beat_times_s[shown]),
-        "beats": metre.beats[shown].tolist(),
-        "tempo_bpm": _listed(metre.local_tempo_bpm[shown]),
-    }
-
-
-def gender_layer(gender: Gender, view: View) -> Layer:
-    shown = view.overlaps(gender.starts_s, gender.ends_s)
-    starts_s, ends_s = gender.starts_s[shown], gender.ends_s[shown]
-    if not view.has_room_for(shown):
-        return _medians((starts_s + ends_s) / 2, gender.female_probability[shown], view)
-    return {
-        "form": "events",
-        "starts_s": _listed(starts_s),
-        "ends_s": _listed(ends_s),
-        "female_probability": _listed(gender.female_probability[shown]),
-    }
+def _thinned_result(analysis: str, result: Any, view: View) -> Layer:
+    return _thinned(_drawn(analysis, result), view)
 
 
 LAYERS: dict[str, Callable[[Any, View], Layer]] = {
-    "pitch": pitch_layer,
-    "melody": melody_layer,
-    "onsets": onsets_layer,
-    "strokes": strokes_layer,
-    "tala": tala_layer,
-    "gender": gender_layer,
-    "nasality": nasality_layer,
+    analysis: partial(_thinned_result, analysis) for analysis in drawn_outputs()
 }
+
+
+def plot_of(analysis: str, result: Any, view: View) -> dict[str, Any]:
+    """The `data` of the analysis's lane, and what a plot must know to draw it unaided."""
+    layer = _drawn(analysis, result)
+    listed = _listed_columns(layer)
+    numbers = [key for key, column in listed.items() if not column.is_text]
+    texts = [key for key, column in listed.items() if column.is_text]
+    return {
+        "kind": layer.kind,
+        "unit": layer.unit,
+        "value_key": next(iter(numbers), ""),
+        "label_key": next(iter(texts), ""),
+        "overview": layer.overview,
+        "data": _thinned(layer, view),
+    }
+
+
+def pitch_layer(pitch: Pitch, view: View) -> Layer:
+    return LAYERS["pitch"](pitch, view)
+
+
+def nasality_layer(nasality: Nasality, view: View) -> Layer:
+    return LAYERS["nasality"](nasality, view)
+
+
+def melody_layer(melody: Melody, view: View) -> Layer:
+    return LAYERS["melody"](melody, view)
+
+
+def onsets_layer(onsets: Onsets, view: View) -> Layer:
+    return LAYERS["onsets"](onsets, view)
+
+
+def strokes_layer(strokes: Strokes, view: View) -> Layer:
+    return LAYERS["strokes"](strokes, view)
+
+
+def tala_layer(metre: Metre, view: View) -> Layer:
+    return LAYERS["tala"](metre, view)
+
+
+def gender_layer(gender: Gender, view: View) -> Layer:
+    return LAYERS["gender"](gender, view)
+
+
+def _thinned(layer: ResultLayer, view: View) -> Layer:
+    facts = {name: fact for name, fact in layer.facts.items() if not isinstance(fact, list)}
+    if layer.kind != "curve":
+        return _events(layer, view) | facts
+    gap_s = layer.longest_gap_s
+    if gap_s is None:
+        steps_s = np.diff(layer.times[0].values)
+        gap_s = 1.5 * float(np.median(steps_s)) if len(steps_s) else 0.0
+    return _curve(layer.starts_s, layer.values, view, longest_gap_s=gap_s) | facts
+
+
+def _events(layer: ResultLayer, view: View) -> Layer:
+    shown = view.overlaps(layer.starts_s, layer.ends_s)
+    starts_s, ends_s = layer.starts_s[shown], layer.ends_s[shown]
+    ends_s = np.where(ends_s == TO_THE_END, view.end_s, ends_s)
+    if not view.has_room_for(shown):
+        if not layer.overview:
+            return _density(layer.starts_s, view)
+        (column,) = (each for each in layer.columns if each.name == layer.overview)
+        return _medians((starts_s + ends_s) / 2, column.values[shown], view)
+    lists = {"starts_s": starts_s, "ends_s": ends_s}
+    if layer.kind == "instants":
+        lists = {"times_s": starts_s}
+    lists |= {key: column.values[shown] for key, column in _listed_columns(layer).items()}
+    return {"form": "events"} | {
+        key: _listed(values) if values.dtype.kind == "f" else values.tolist()
+        for key, values in lists.items()
+    }
+
+
+def _listed_columns(layer: ResultLayer) -> dict[str, Column]:
+    pitches = [Column("hz", layer.values)] if layer.kind == "notes" else []
+    columns = (*pitches, *layer.columns)
+    return {each.listed_as or each.name: each for each in columns if each.on_timeline}
 
 
 def _curve(times_s: Floats, values: Floats, view: View, *, longest_gap_s: float) -> Layer:

@@ -8,7 +8,7 @@ from django.db.models import Q
 from mirdb.catalog.models import Run, Track
 from mirdb.catalog.results import asset, effective_result
 from mirdb.listening import previews, waveform
-from mirdb.listening.layers import LAYERS, View
+from mirdb.listening.layers import LAYERS, View, plot_of
 
 PARTS = ("waveforms", *LAYERS)
 
@@ -36,7 +36,7 @@ def timeline(track: Track, view: View, only: Collection[str] = PARTS) -> dict[st
                 "method": run.method,
                 "version": run.version,
                 "is_default": run.is_default,
-                "data": LAYERS[run.analysis](shown_result(track, run), view),
+                **plot_of(run.analysis, shown_result(track, run), view),
             }
             for run in track.runs.filter(shown, analysis__in=only)
         ],

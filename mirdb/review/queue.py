@@ -5,13 +5,14 @@ from typing import Any
 
 from django.db.models import F, Q, QuerySet
 
+from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models import Run, Status, Track, VoiceSegment
 from mirdb.catalog.results import default_runs
 
 SCOPES = {
     "new": Q(published=False, rejected=False),
     "unconfirmed": Q(rejected=False, confidence__isnull=False)
-    & (Q(gender_review="") | Q(nasality_review="")),
+    & Q(*((f"{tag.field}_review", "") for tag in CORRECTABLE_TAGS.values()), _connector=Q.OR),
     "rejected": Q(rejected=True),
 }
 SHORTEST_CLIP_S, LONGEST_CLIP_S = 4.0, 8.0
@@ -53,12 +54,15 @@ def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Tr
 def evidence(track: Track) -> dict[str, Heard]:
     runs = default_runs(track)
     opening = Clip("The opening", 0.0, min(track.duration_s, 2 * LONGEST_CLIP_S))
-    voice = _voice_clips(track) or [opening]
-    return {
-        "gender": _heard(runs.get("gender"), "label", voice),
-        "nasality": _heard(runs.get("nasality"), "label", _nasality_clips(runs.get("nasality"))),
-        "tonic_hz": _heard(runs.get("tonic"), "tonic_hz", []),
+    # A tag with no passages of its own is judged by the opening.
+    clips = {
+        "gender": _voice_clips(track) or [opening],
+        "nasality": _nasality_clips(runs.get("nasality")),
     }
+    return {
+        tag.field: _heard(runs.get(name), "label", clips.get(name, [opening]))
+        for name, tag in CORRECTABLE_TAGS.items()
+    } | {"tonic_hz": _heard(runs.get("tonic"), "tonic_hz", [])}
 
 
 def _heard(run: Run | None, key: str, clips: list[Clip]) -> Heard:

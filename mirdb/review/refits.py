@@ -15,7 +15,7 @@ from mirdb.jobs.models import Task
 from mirdb.jobs.queue import submit
 from mirdb.search.folding import name_key
 
-TAGS = ("gender", "nasality")
+TAGS = tuple(name for name, each in ANALYSES.items() if each.tag and each.tag.refittable)
 
 
 @dataclass(frozen=True)

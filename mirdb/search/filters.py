@@ -32,9 +32,10 @@ class Choice:
         return cls(name, label, {value: Q(**{name: value}) for value in values})
 
     def read(self, typed: str) -> str:
-        if typed.lower() not in self.conditions:
-            raise ValueError(f"Choose from: {', '.join(self.conditions)}.")
-        return typed.lower()
+        for value in self.conditions:
+            if value.lower() == typed.lower():
+                return value
+        raise ValueError(f"Choose from: {', '.join(self.conditions)}.")
 
     def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
         return Q(*(self.conditions[value] for value in values), _connector=Q.OR)

@@ -6,8 +6,11 @@ A mark only narrows a search down. Each row that it leads to is still checked in
 import math
 import zlib
 
+from analysis.registry import TAGS
+
 MARK = "f"  # a kind of term, beside those of `terms`
-MARKED_COLUMNS = ("gender", "nasality", "cycle_beats")  # besides names and collections
+# Besides names and collections.
+MARKED_COLUMNS = (*(tag.field for tag in TAGS.values()), "cycle_beats")
 
 # A measure is marked with its octave and with its step, an eighth of that. All that lies beyond
 # the first or the last step counts as in it.

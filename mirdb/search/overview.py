@@ -1,13 +1,15 @@
 """What a collection, or the whole archive, is like: the figures of its dashboard."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from django.db.models import Count, Q, Sum
 
+from analysis.method import Tag
+from analysis.registry import FACETED_TAGS
 from mirdb.catalog.access import Viewer
-from mirdb.catalog.models import Collection, GenderLabel, NasalityLabel
+from mirdb.catalog.models import Collection
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, sample_of
 from mirdb.search.facets import MOST_SHOWN, commonest
@@ -43,6 +45,7 @@ class Overview:
     nasality_by_artist: list[Bar]  # the artists with most tracks, the most nasal first
     tonic: list[Bar]  # a bar for each semitone
     tempo: list[Bar]
+    tags: dict[str, list[Bar]] = field(default_factory=dict)  # every faceted one's, by its field
 
 
 def overview(user: Viewer, collection: Collection | None = None) -> Overview:
@@ -59,8 +62,12 @@ def overview(user: Viewer, collection: Collection | None = None) -> Overview:
             for (label, _, search), count in zip(parts, counts.values(), strict=True)
         ]
 
-    def shares(tag: str, labels: list[str]) -> list[Bar]:
-        return bars([(each, Q(**{tag: each}), query.url(**{tag: each})) for each in labels])
+    def shares(tag: Tag) -> list[Bar]:
+        name = tag.field
+        every = bars([(each, Q(**{name: each}), query.url(**{name: each})) for each in tag.values])
+        if len(every) <= MOST_SHOWN:
+            return every
+        return sorted((bar for bar in every if bar.count), key=lambda bar: -bar.count)[:MOST_SHOWN]
 
     def histogram(name: str, column: str, bins: list[Bin]) -> list[Bar]:
         parts = []
@@ -72,15 +79,17 @@ def overview(user: Viewer, collection: Collection | None = None) -> Overview:
             )
         return _trimmed(bars(parts))
 
+    tags = {tag.field: shares(tag) for tag in FACETED_TAGS.values()}
     return Overview(
         tracks=sample.scaled(totals["tracks"]),
         duration_s=totals["duration_s"] * sample.weight,
         exact=sample.exact,
-        gender=shares("gender", GenderLabel.values),
-        nasality=shares("nasality", NasalityLabel.values),
+        gender=tags["gender"],
+        nasality=tags["nasality"],
         nasality_by_artist=_nasality_by_artist(sample, query),
         tonic=histogram("tonic", "tonic_hz", _tonic_bins()),
         tempo=histogram("tempo", "tempo_bpm", _tempo_bins()),
+        tags=tags,
     )
 
 

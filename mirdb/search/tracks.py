@@ -2,7 +2,8 @@
 
 from django.db.models import Q
 
-from mirdb.catalog.models import GenderLabel, NasalityLabel, Track
+from analysis.registry import ANALYSES, CORRECTABLE_TAGS, FACETED_TAGS, TAGS
+from mirdb.catalog.models import Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.filters import Choice, Name, Names, Range, Sort, Whole
 from mirdb.search.finder import COLLECTION, DURATION, PUBLISHED, STATUS, Finder
@@ -17,11 +18,16 @@ def _complexity(name: str, label: str, unit: str = "") -> Range:
     return Range(name, label, name, unit, step=0.01, group="Melodic complexity")
 
 
+def _tag(analysis: str) -> Choice:
+    return Choice.of_column(TAGS[analysis].field, ANALYSES[analysis].title, TAGS[analysis].values)
+
+
+_REVIEWED = (*(tag.field for tag in CORRECTABLE_TAGS.values()), "tonic")
+
 TRACKS = Finder(
     Track,
     faceted=(
-        Choice.of_column("gender", "Perceived voice", GenderLabel.values),
-        Choice.of_column("nasality", "Nasality", NasalityLabel.values),
+        *map(_tag, FACETED_TAGS),
         Name("tradition", "Tradition", "tradition"),
         Names("artist", "Artist", "artist", joint_key),
         Name("raga", "Rāga", "raga", raga_key),
@@ -30,22 +36,22 @@ TRACKS = Finder(
         COLLECTION,
     ),
     unfaceted=(
+        *(_tag(analysis) for analysis in TAGS if analysis not in FACETED_TAGS),
         STATUS,
         PUBLISHED,
         Choice(
             "confirmed",
             "Confirmed or corrected by a curator",
-            {tag: ~Q(**{f"{tag}_review": ""}) for tag in ("gender", "nasality", "tonic")},
+            {tag: ~Q(**{f"{tag}_review": ""}) for tag in _REVIEWED},
         ),
     ),
     ranges=(
         DURATION,
         Range("tonic", "Tonic", "tonic_hz", "Hz"),
         Range("tempo", "Tempo", "tempo_bpm", "bpm"),
-        _share("nasality_score", "Nasality score"),
+        *(_share(f"{tag.field}_score", f"{tag.noun} score") for tag in TAGS.values() if tag.scored),
         _share("confidence", "Tag confidence"),
-        _share("gender_confidence", "Voice confidence"),
-        _share("nasality_confidence", "Nasality confidence"),
+        *(_share(f"{tag.field}_confidence", f"{tag.noun} confidence") for tag in TAGS.values()),
         _complexity("pitch_class_entropy_bits", "Pitch-class entropy", "bits"),
         _complexity("interval_entropy_bits", "Interval entropy", "bits"),
         _complexity("duration_entropy_bits", "Duration entropy", "bits"),

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.registry import CORRECTABLE_TAGS
 from mirdb.api.curation.shared import CuratorViewSet, IdField, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING
 from mirdb.api.permissions import IsCurator
@@ -43,9 +44,11 @@ class HeardSerializer(serializers.Serializer):
 
 class EvidenceSerializer(serializers.Serializer):
     track = TrackSerializer()
-    gender = HeardSerializer()
-    nasality = HeardSerializer()
     tonic_hz = HeardSerializer()
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        tags = {tag.field: HeardSerializer() for tag in CORRECTABLE_TAGS.values()}
+        return super().get_fields() | tags
 
 
 class QueueViewSet(CuratorViewSet):

@@ -58,6 +58,11 @@ class LayerSerializer(serializers.Serializer):
     method = serializers.CharField()
     version = serializers.IntegerField()
     is_default = serializers.BooleanField()
+    kind = serializers.CharField(help_text="curve, instants, notes or regions.")
+    unit = serializers.CharField(allow_blank=True, help_text="Of the values that are drawn.")
+    value_key = serializers.CharField(allow_blank=True, help_text="Their list, among `events`.")
+    label_key = serializers.CharField(allow_blank=True, help_text="The list of the events' labels.")
+    overview = serializers.CharField(allow_blank=True, help_text="What events' `medians` are of.")
     data = serializers.DictField(  # type: ignore[assignment]
         help_text="Lists of equal length, and their `form`: `frames` or `events` as they are, or "
         "`medians` or `density` (events a second) in equal steps where there are too many."

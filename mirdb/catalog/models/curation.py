@@ -1,22 +1,29 @@
 """What curators know. Analyses take it as input, and never change it."""
 
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 
+from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models.recordings import Track
 from mirdb.catalog.models.rows import Roi
+
+_CORRECTED = (
+    *(tag.field for tag in CORRECTABLE_TAGS.values()),
+    "tonic_hz",
+    "onsets",  # every onset's time in seconds, ascending
+    "sama_s",
+    "tempo_factor",
+)
 
 
 class Correction(models.Model):
     """A curator's value, beside the machine's. Set it with `catalog.corrections.correct`."""
 
-    class Field(models.TextChoices):
-        GENDER = "gender"
-        NASALITY = "nasality"
-        TONIC_HZ = "tonic_hz"
-        ONSETS = "onsets"  # every onset's time in seconds, ascending
-        SAMA_S = "sama_s"
-        TEMPO_FACTOR = "tempo_factor"
+    Field: Any = models.TextChoices(  # type: ignore[call-overload]
+        "Field", [(name.upper(), name) for name in _CORRECTED]
+    )
 
     track = models.ForeignKey(Track, models.CASCADE, related_name="corrections")
     field = models.CharField(max_length=20, choices=Field)
@@ -52,7 +59,7 @@ class TalaDefinition(models.Model):
 class Refit(models.Model):
     """A tag's last stage, fitted again on curators' labels."""
 
-    analysis = models.CharField(max_length=40)  # gender or nasality
+    analysis = models.CharField(max_length=40)
     # It fits the features of this method and version, and is used with no other.
     method = models.CharField(max_length=60)
     version = models.PositiveIntegerField()

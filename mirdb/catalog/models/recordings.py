@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.validators import MaxLengthValidator
 from django.db import models
 
+from analysis.registry import TAGS
 from mirdb.catalog.access import Viewer, is_curator, is_member
 from mirdb.catalog.models.archive import Archive
 from mirdb.catalog.models.work import Work
@@ -22,17 +23,13 @@ class Kind(models.TextChoices):
     NEURONS = "traces", "neuron recording"
 
 
-class GenderLabel(models.TextChoices):
-    FEMALE = "female"
-    MALE = "male"
-    MIXED = "mixed"
-    UNKNOWN = "unknown"
+def _labels(analysis: str) -> Any:
+    members = [(value.upper(), value) for value in TAGS[analysis].values]
+    return models.TextChoices(f"{analysis.title()}Label", members)  # type: ignore[call-overload]
 
 
-class NasalityLabel(models.TextChoices):
-    NASAL = "nasal"
-    ORAL = "oral"
-    UNKNOWN = "unknown"
+GenderLabel = _labels("gender")
+NasalityLabel = _labels("nasality")
 
 
 class Review(models.TextChoices):
@@ -145,6 +142,13 @@ def _name() -> "models.CharField[Any, str]":
     return models.CharField(max_length=200, blank=True, db_index=True)
 
 
+def _tag(analysis: str) -> "models.CharField[Any, str]":
+    longest = max(8, *map(len, TAGS[analysis].values))
+    return models.CharField(
+        max_length=longest, choices=_labels(analysis), default="unknown", db_index=True
+    )
+
+
 def _measure() -> "models.FloatField[Any, float | None]":
     return models.FloatField(null=True, blank=True, db_index=True, editable=False)
 
@@ -168,18 +172,14 @@ class Track(Recording):
     sound_track = models.SmallIntegerField(null=True, blank=True, editable=False)
 
     # The effective values, which `catalog.effective` keeps: a curator's, or else the machine's.
-    gender = models.CharField(
-        max_length=8, choices=GenderLabel, default=GenderLabel.UNKNOWN, db_index=True
-    )
+    gender = _tag("gender")
     gender_confidence = _measure()
     gender_review = _review()
-    nasality = models.CharField(
-        max_length=8, choices=NasalityLabel, default=NasalityLabel.UNKNOWN, db_index=True
-    )
+    nasality = _tag("nasality")
     nasality_score = _measure()
     nasality_confidence = _measure()
     nasality_review = _review()
-    confidence = _measure()  # the lower of the two tags'
+    confidence = _measure()  # the lowest of the tags' that curators review
     tonic_hz = _measure()
     tonic_confidence = _measure()
     tonic_review = _review()

@@ -11,7 +11,7 @@ class Tag(models.Model):
     """The machine's own verdict. The track's columns hold the effective one."""
 
     track = models.ForeignKey(Track, models.CASCADE, related_name="tags")
-    name = models.CharField(max_length=20)  # gender or nasality
+    name = models.CharField(max_length=20)  # the analysis's
     label = models.CharField(max_length=20)
     confidence = models.FloatField()
     score = models.FloatField(null=True)
@@ -72,7 +72,7 @@ class Features(models.Model):
     """An analysis's description of a whole track. Compare only within one method and version."""
 
     track = models.ForeignKey(Track, models.CASCADE, related_name="features")
-    analysis = models.CharField(max_length=40)  # gender, nasality or melody
+    analysis = models.CharField(max_length=40)
     method = models.CharField(max_length=60)
     version = models.PositiveIntegerField()
     data = models.BinaryField()  # little-endian float32

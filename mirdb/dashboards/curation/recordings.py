@@ -1,12 +1,14 @@
 """The pages where recordings are added, reviewed and edited, and where edits are taken back."""
 
+from itertools import zip_longest
 from typing import Any
 
 from django.core.exceptions import BadRequest
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from mirdb.catalog.models import Collection, GenderLabel, Kind, NasalityLabel, Recording, Status
+from analysis.registry import CORRECTABLE_TAGS
+from mirdb.catalog.models import Collection, Kind, Recording, Status
 from mirdb.catalog.plain import plain_text
 from mirdb.dashboards.curation.frame import Context, curators_page, id_in, ids_in, page_of
 from mirdb.review import queue, trail, uploads
@@ -35,6 +37,18 @@ def upload_page(request: HttpRequest) -> Context:
     }
 
 
+def _tags() -> list[Context]:
+    """Those that a curator can set, and each value with its key, if it has one."""
+    return [
+        {
+            "field": RECORDING_FIELDS[Kind.TRACK][tag.field],
+            "hint": tag.hint,
+            "choices": list(zip_longest(tag.values, tag.keys)),
+        }
+        for tag in CORRECTABLE_TAGS.values()
+    ]
+
+
 @curators_page("review.html")
 def review_page(request: HttpRequest) -> Context:
     scope, collection = request.GET.get("scope", ""), id_in(request, "collection")
@@ -50,8 +64,7 @@ def review_page(request: HttpRequest) -> Context:
         "tracks": waiting.values("id", "title", "confidence")[:SITTING],
         "count": waiting.count(),
         "analysing": analysing.count(),
-        "genders": zip(GenderLabel.values, "FMXU", strict=True),
-        "nasalities": zip(NasalityLabel.values, "NOI", strict=True),
+        "tags": _tags(),
     }
 
 
@@ -73,8 +86,7 @@ def recordings_page(request: HttpRequest) -> Context:
         "texts": texts,
         "collections": Collection.objects.all(),
         "collection": id_in(request, "collection"),
-        "genders": GenderLabel.values,
-        "nasalities": NasalityLabel.values,
+        "tags": _tags(),
         "can_select_all": page.has_other_pages() and page.paginator.count <= MOST_RECORDINGS,
         "listed": {
             "revisions": dict(matches.values_list("id", "revision")[:MOST_RECORDINGS])

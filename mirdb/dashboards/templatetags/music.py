@@ -8,9 +8,11 @@ from typing import Any
 from django import template
 from django.template.defaultfilters import floatformat
 
+from mirdb.dashboards.tags import tags_of
 from mirdb.search.overview import NOTE_NAMES
 
 register = template.Library()
+register.filter("tags", tags_of)
 
 UNITS = {"_cents_per_s": " cents a second"}
 UNITS |= {"_hz": " Hz", "_bpm": " bpm", "_per_s": " a second", "_s": " s", "_bits": " bits"}
@@ -28,6 +30,8 @@ def note_name(hz: float) -> str:
 @register.filter
 def in_words(summary: Mapping[str, Any]) -> str:
     """A summary's single values on one line. Confidence has a column of its own."""
+    if summary and summary.get("followed") == "instrument":
+        summary = {name.replace("voiced", "played"): value for name, value in summary.items()}
     return " · ".join(
         _phrase(name, value)
         for name, value in sorted(summary.items(), key=lambda item: not isinstance(item[1], str))

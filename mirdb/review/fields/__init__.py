@@ -1,6 +1,8 @@
 """Everything that a curator can change, by name. A new field is one class and one line here."""
 
+from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models import Kind
+from mirdb.review import refits
 from mirdb.review.fields.archive import CollectionDetails, Model, Private, Talas
 from mirdb.review.fields.base import Field
 from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
@@ -30,8 +32,10 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Text("tradition", "Tradition"),
         Text("raga", "Rāga"),
         Text("tala", "Tāla"),
-        Corrected("gender", "Gender"),
-        Corrected("nasality", "Nasality"),
+        *(
+            Corrected(tag.field, tag.field.replace("_", " ").capitalize())
+            for tag in CORRECTABLE_TAGS.values()
+        ),
         Corrected("tonic_hz", "Tonic (Hz)"),
         Corrected("sama_s", "Sama (s)"),
         Corrected("tempo_factor", "Tempo factor"),
@@ -50,8 +54,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
 
 ARCHIVE_FIELDS = _by_name(
     Private("private", "Private archive"),
-    Model("gender_model", "Gender model"),
-    Model("nasality_model", "Nasality model"),
+    *(Model(f"{tag}_model", f"{tag.capitalize()} model") for tag in refits.TAGS),
     CollectionDetails("collection_details", "Collection"),
     Talas("talas", "Tālas"),
 )

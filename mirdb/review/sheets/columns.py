@@ -5,6 +5,8 @@ import unicodedata
 from contextlib import suppress
 from typing import Any
 
+from analysis.registry import CORRECTABLE_TAGS
+
 CLEAR = "[clear]"
 
 # The headings that people give each column, folded, the surest first.
@@ -16,6 +18,7 @@ KEYS = {
     ),
     "id": ("mirdbid", "id", "trackid", "recordingid"),
 }
+_TAG_HEADINGS = {"gender": ("perceivedgender",)}  # besides the tag's own name
 VALUES = {
     "title": (
         "title",
@@ -34,8 +37,10 @@ VALUES = {
     "raga": ("raga", "raaga", "raag", "rag", "ragam", "raagam"),
     "tala": ("tala", "taala", "taal", "tal", "talam", "taalam", "thala", "thalam", "thaalam"),
     "collections": ("collections", "collection"),
-    "gender": ("gender", "perceivedgender"),
-    "nasality": ("nasality",),
+    **{
+        tag.field: (tag.field.replace("_", ""), *_TAG_HEADINGS.get(tag.field, ()))
+        for tag in CORRECTABLE_TAGS.values()
+    },
     "tonic_hz": ("tonichz", "tonic", "tonicinhz", "sahz", "sa", "sruti", "shruti", "sruthi"),
     "species": ("species",),
     "area": ("area", "brainarea", "brainregion"),

@@ -8,6 +8,7 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from analysis.errors import InputError
+from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models import Recording
 from mirdb.review import changes, collection_names
 from mirdb.review.errors import Outdated, Refused
@@ -16,7 +17,7 @@ from mirdb.review.sheets import columns
 from mirdb.review.sheets.matching import Matcher
 from mirdb.review.sheets.reading import Row, Sheet
 
-VOICE_TAGS = ("gender", "nasality")
+VOICE_TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
 
 
 @dataclass

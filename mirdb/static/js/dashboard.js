@@ -68,19 +68,11 @@ function histogram({ bars, category }) {
   return { data: [{ ...trace(bars, (bar) => tracks(bar.count)), y }], layout };
 }
 
-const FIGURES = {
-  gender: shares,
-  nasality: shares,
-  nasality_by_artist: meanScores,
-  tonic: histogram,
-  tempo: histogram,
-};
-
 const charts = document.getElementById("charts");
 for (const chart of charts ? pageData("chart-data") : []) {
   const container = document.getElementById(`chart-${chart.name}`);
   if (!container) continue;
-  const figure = FIGURES[chart.name];
+  const figure = { shares, meanScores, histogram }[chart.form];
   if (figure !== histogram) container.style.height = `${Math.max(chart.bars.length, 4) * ROW_PX + 50}px`;
   draw(container, () => figure(chart)).then(() => {
     container.classList.add("clickable");

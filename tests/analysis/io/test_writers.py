@@ -1,4 +1,5 @@
 import csv
+import hashlib
 import io
 import os
 from dataclasses import replace
@@ -10,13 +11,15 @@ import pytest
 from scipy.io import wavfile
 
 from analysis.audio import Audio
+from analysis.errors import InputError
 from analysis.io.audacity import audacity_text
 from analysis.io.audio import probe_audio
 from analysis.io.jams import jams_text
 from analysis.io.layers import LAYER_ANALYSES, layers
 from analysis.io.sonic_visualiser import svl_text
-from analysis.io.tables import table_names, table_text
+from analysis.io.tables import table_columns, table_names, table_text
 from analysis.io.wav import wav_bytes
+from analysis.results.layers import Column, curve, instants, notes, regions
 from analysis.traces import Traces
 from tests import known_results as known
 
@@ -55,6 +58,43 @@ def spikes(counts, names):
 def test_each_table_has_its_columns_and_rows(name, header, second_row, rows):
     found = lines(name)
     assert (found[0], found[2], len(found) - 1) == (header, second_row, rows)
+
+
+def test_every_file_is_byte_for_byte_what_the_release_wrote():
+    texts = [*(table_text(name, RESULTS) for name in table_names(RESULTS)), jams_text(RESULTS, 4)]
+    for layer in LAYERS.values():
+        texts += [audacity_text(layer), svl_text(layer, 44100)]
+    whole = "".join(piece for text in texts for piece in text)
+    assert hashlib.sha256(whole.encode()).hexdigest()[:16] == "e9e4eeaab358a5e5"
+
+
+def test_a_tables_columns_are_its_files_unrounded():
+    columns = table_columns("pitch", RESULTS)
+    assert [(each.name, each.unit) for each in columns] == [
+        ("time_s", "s"),
+        ("f0_hz", "Hz"),
+        ("confidence", ""),
+    ]
+    assert columns[1].values[[95, 100]] == pytest.approx([0, 200 * 2 ** (2 / 12)], abs=1e-9)
+    with pytest.raises(InputError, match=r"no table 'slope'\. They have: pitch, onsets, beats"):
+        table_columns("slope", RESULTS)
+
+
+def test_a_layer_that_its_analysis_does_not_declare_is_not_silently_left_out():
+    class Restless:
+        def layers(self):
+            return [curve("vibrato", np.zeros(1), Column("depth", np.ones(1)))]
+
+    with pytest.raises(LookupError, match=r"Output\('vibrato'\)"):
+        layers({"pitch": Restless()}, 4)
+
+
+def test_a_layer_draws_its_first_numbers_and_labels_with_its_first_text():
+    times_s, name = np.array([1.0, 2.0]), Column("name", np.array(["a", "b"]))
+    both = instants("x", times_s, name, Column("level", times_s * 3, unit="dB"))
+    assert (both.values.tolist(), both.unit, both.labels) == ([3, 6], "dB", ("a", "b"))
+    assert regions("x", times_s, times_s + 1, name).values.tolist() == [1, 1]
+    assert notes("x", times_s, times_s + 1, times_s * 100).labels == ("", "")
 
 
 def test_a_long_table_loses_no_row_between_pieces():

@@ -4,7 +4,7 @@ import { decimal, notify } from "../dom.js";
 import { request } from "../requests.js";
 import { drone, isDroning, playClip, showTrack, silence, stateClass, stateOf } from "./evidence.js";
 
-const TAGS = ["gender", "nasality"];
+const TAGS = [...document.querySelectorAll("#review [data-tag]")].map((each) => each.dataset.field);
 const [LOWEST_HZ, HIGHEST_HZ] = [40, 1000];
 
 const byId = (id) => document.getElementById(id);

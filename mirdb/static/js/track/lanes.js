@@ -4,25 +4,17 @@ import { notify } from "../dom.js";
 import { draw, loadPlotly } from "../plots.js";
 import { whyNotLoaded } from "../requests.js";
 import { axis } from "./axis.js";
-import { melodyFigure, pitchFigure } from "./figures/melody.js";
-import { onsetsFigure, strokesFigure, talaFigure } from "./figures/rhythm.js";
-import { spectrogramFigure, waveformFigure } from "./figures/sound.js";
-import { genderFigure, nasalityFigure } from "./figures/voice.js";
+import { figureOfKind } from "./figures/kinds.js";
+import * as melody from "./figures/melody.js";
+import * as rhythm from "./figures/rhythm.js";
+import * as sound from "./figures/sound.js";
+import * as voice from "./figures/voice.js";
 import { player } from "./player.js";
 import { fetchTimeline, track, whenTrackChanges } from "./state.js";
 import { view } from "./view.js";
 
-const FIGURES = {
-  waveform: waveformFigure,
-  spectrogram: spectrogramFigure,
-  pitch: pitchFigure,
-  melody: melodyFigure,
-  onsets: onsetsFigure,
-  strokes: strokesFigure,
-  tala: talaFigure,
-  gender: genderFigure,
-  nasality: nasalityFigure,
-};
+// A lane is drawn by the function named for it, such as pitchFigure, or else as its kind of layer.
+const ownFigures = { ...melody, ...rhythm, ...sound, ...voice };
 const NO_ONSETS = { is_default: true, data: { form: "events", times_s: [], strength: [] } };
 const POINTS = { fewest: 200, most: 2000 };
 
@@ -36,7 +28,8 @@ function drawLane(lane, timeline) {
   const layer = found ?? (lane.classList.contains("editable") ? NO_ONSETS : undefined);
   if (method && !layer) return null; // the run changed since the page listed it
   return draw(lane.querySelector(".lane-plot"), () => {
-    const { data, yaxis, ...rest } = FIGURES[name](timeline, layer);
+    const figure = ownFigures[`${name}Figure`] ?? figureOfKind;
+    const { data, yaxis, ...rest } = figure(timeline, layer);
     const { clientWidth: width, clientHeight: height } = lane.querySelector(".lane-body");
     const fixed = { fixedrange: true, automargin: false };
     const layout = {

@@ -1,4 +1,4 @@
-// The share of the sung time on each svara.
+// The share of the melody's time on each svara.
 
 import { colour, draw } from "../plots.js";
 import { track, whenTrackChanges } from "./state.js";
@@ -9,11 +9,11 @@ function figure() {
     x: track.svaras,
     y: track.svara_shares,
     marker: { color: colour("vocals") },
-    hovertemplate: "%{x}: %{y:.1%} of the sung time<extra></extra>",
+    hovertemplate: "%{x}: %{y:.1%} of the melody's time<extra></extra>",
   };
   const layout = {
     xaxis: { title: { text: "Svara" }, type: "category", dtick: 1, showgrid: false, fixedrange: true },
-    yaxis: { title: { text: "Sung time" }, tickformat: ".0%", fixedrange: true },
+    yaxis: { title: { text: "Share of the melody" }, tickformat: ".0%", fixedrange: true },
     dragmode: false,
   };
   return { data: [bars], layout };

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 from django.db import connection
@@ -6,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from mirdb.catalog.corrections import correct
 from mirdb.catalog.models import Collection
-from tests import factories
+from tests import factories, known_results
 
 MARKUP = '<img src=x>"</script>'
 
@@ -64,6 +65,18 @@ def test_a_curators_tag_is_marked_and_the_machines_stays_in_sight(visitor):
     assert "female , corrected by a curator nasal , confirmed by a curator" in listed
     assert "female ✓ Corrected by a curator" in shown
     assert "machine&#x27;s tag male, with 61% confidence" in shown.replace("'", "&#x27;")
+
+
+def test_an_instrument_is_not_said_to_sing(visitor):
+    track = factories.make_track()
+    assert "Pitch of the voice" in words(visitor.get(f"/tracks/{track.pk}/"))
+    played = replace(known_results.pitch(4, 220), followed="instrument")
+    factories.store_result(track, "pitch", played)
+
+    page = visitor.get(f"/tracks/{track.pk}/").text
+
+    assert "Pitch of the instrument" in page
+    assert not re.search(r"Pitch of the voice|\bsung\b|voiced|Usual range", page, re.IGNORECASE)
 
 
 def test_the_track_page_says_what_its_tags_mean_and_why_one_is_missing(visitor):

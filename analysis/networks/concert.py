@@ -103,8 +103,9 @@ class AcrossFrequency(nn.Module):
         self.widen = nn.Linear(channels // 4, channels, bias=False)
 
     def forward(self, maps: Tensor) -> Tensor:
-        mixed = self.layers(self.narrow(_as_frames(maps)).transpose(2, 3))
-        return _as_channels(self.widen(mixed.transpose(2, 3)))
+        # Given a transposed view, a linear layer would copy its weights for every frame.
+        mixed = self.layers(self.narrow(_as_frames(maps)).transpose(2, 3).contiguous())
+        return _as_channels(self.widen(mixed.transpose(2, 3).contiguous()))
 
 
 class Enlarge(nn.Module):

@@ -4,6 +4,9 @@ import pytest
 
 from tests.needs import missing
 
+SLOW_FIXTURES = {"site", "live_server", "corpus"}
+SLOW_FOLDERS = {"faults", "deployment", "training", "evaluation"}
+
 
 @pytest.fixture(scope="session")
 def corpus():
@@ -80,3 +83,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for name in {"browser", "optional_corpus"} & set(item.fixturenames):
             item.add_marker(name)
+        folders = set(item.nodeid.partition("::")[0].split("/"))
+        if SLOW_FIXTURES & set(item.fixturenames) or SLOW_FOLDERS & folders:
+            item.add_marker("slow")

@@ -5,8 +5,11 @@ import { axis } from "../axis.js";
 import { at, curve, densityFigure, fits, hover, segments, titled } from "./parts.js";
 
 const COLOUR = "series-1";
-const SERIES = 5; // colours that labels take in turn
+const SERIES = 6; // colours that labels take in turn
 const LETTER_PX = 6;
+const INSET = [0.1, 0.9]; // of the lane's height, so that the outer ticks' labels are whole
+
+const colours = new Map();
 
 const figures = (value) => (value === null ? "" : String(Number(value.toPrecision(4))));
 
@@ -23,7 +26,7 @@ function eventsOf({ data, unit, value_key: valueKey, label_key: labelKey }) {
 }
 
 function valueAxis({ unit, value_key: valueKey }) {
-  return { title: titled(label(unit || valueKey.replaceAll("_", " "))), nticks: 3 };
+  return { title: titled(label(unit || valueKey.replaceAll("_", " "))), nticks: 3, domain: INSET };
 }
 
 function curveFigure(layer) {
@@ -62,10 +65,10 @@ function notesFigure(layer) {
   };
 }
 
-/** By its letters, so that a label keeps its colour whatever else is in view. */
+/** A label keeps the colour that it first had, whatever else is in view. */
 function colourOf(name) {
-  const sum = [...name].reduce((total, letter) => total + letter.codePointAt(0), 0);
-  return `series-${1 + (sum % SERIES)}`;
+  if (!colours.has(name)) colours.set(name, `series-${1 + (colours.size % SERIES)}`);
+  return colours.get(name);
 }
 
 /** Labelled regions are bands. Those that have only a value are bars of that height. */

@@ -20,8 +20,8 @@ def as_numbers(values: Any) -> NDArray[Any]:
         values = values.detach().cpu()
         values = (values.float() if values.is_floating_point() else values).numpy()
     try:
-        if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
-            values = values.astype(float).filled(np.nan)
+        if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+            values = np.ma.filled(values.astype(float), np.nan)
         numbers = np.asarray(values)
         if numbers.dtype.kind == "O" and numbers.ndim:
             numbers = numbers.astype(float)
@@ -58,7 +58,8 @@ def as_rate_hz(rate_hz: Any) -> int:
     if rate_hz is None:
         raise InputError("The samples have no rate. Give it, as in rate_hz=44100.")
     rate_hz = rate_hz.item() if getattr(rate_hz, "shape", None) in ((), (1,), (1, 1)) else rate_hz
-    if isinstance(rate_hz, bool) or not (isinstance(rate_hz, Real) and 1 <= rate_hz < math.inf):
+    is_number = isinstance(rate_hz, Real) and not isinstance(rate_hz, bool)
+    if not (is_number and 1 <= float(rate_hz) < math.inf):
         raise InputError(f"rate_hz must be a number of Hz, as in rate_hz=44100, not {rate_hz!r}.")
     return round(float(rate_hz))
 

@@ -27,9 +27,7 @@ def figure(
         if _is_map(layer):
             panels[layer.name] = [_heat_map(layer)]
             continue
-        unit = f" ({layer.unit})" if layer.unit not in ("", layer.name) else ""
-        label = "pitch (Hz)" if layer.unit == "Hz" else layer.name + unit
-        panels.setdefault(label, []).append(_scatter(layer, duration_s))
+        panels.setdefault(_axis_title(layer), []).append(_scatter(layer, duration_s))
     if sounds:
         panels["peak level"] = [_level(name, sound) for name, sound in sounds.items()]
 
@@ -40,7 +38,7 @@ def figure(
     drawn = make_subplots(rows, 1, shared_xaxes=True, row_heights=heights or None)
     for row, (label, traces) in enumerate(panels.items(), 1):
         drawn.add_traces(traces, rows=row, cols=1)
-        drawn.update_yaxes(title_text=escape(label), row=row, col=1)
+        drawn.update_yaxes(title_text=escape(label).replace(" (", "<br>("), row=row, col=1)
         if traces[0].type == "heatmap":
             drawn.update_yaxes(type="category", autorange="reversed", row=row, col=1)
     if not panels:
@@ -51,6 +49,13 @@ def figure(
         title=escape(title), height=height, colorway=_COLOURS, template="plotly_white"
     )
     return drawn
+
+
+def _axis_title(layer: Layer) -> str:
+    if layer.unit == "Hz":
+        return "pitch (Hz)"
+    drawn = layer.unit or next((each.name for each in layer.columns if not each.is_text), "")
+    return f"{layer.name} ({drawn})" if drawn not in ("", layer.name) else layer.name
 
 
 def _is_map(layer: Layer) -> bool:

@@ -19,10 +19,14 @@ from analysis.results.partial import partial_result
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import CHUNK_BYTES, FileView
 from mirdb.api.recordings import visible_neuron_recording, visible_track
-from mirdb.catalog.models import Track
-from mirdb.catalog.results import corrections_of, effective_result
+from mirdb.catalog import store
+from mirdb.catalog.models import Run, Track
+from mirdb.catalog.results import corrections_of, default_runs, effective_result
 from mirdb.neurons.exports import packed_spikes
 from mirdb.neurons.runs import default_run
+
+# Results pass through the web server's memory, and scene analysis makes 230 MB in an hour.
+LARGEST_EXTRA_BYTES = 64 << 20
 
 _schema = extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY, 404: ProblemSerializer})
 
@@ -44,8 +48,10 @@ class NeuronResults(FileView):
 
 
 def _corrected_results(track: Track) -> dict[str, Any]:
-    curated, results = corrections_of(track), {}
+    curated, runs, results = corrections_of(track), default_runs(track), {}
     for name, analysis in ANALYSES.items():
+        if analysis.on_request and _array_bytes(runs.get(name)) > LARGEST_EXTRA_BYTES:
+            continue
         result = results[name] = effective_result(track, name)
         if analysis.tag and curated.get(name) is not None:
             fields = {each.name for each in dataclasses.fields(analysis.result)}  # type: ignore[arg-type]
@@ -55,6 +61,11 @@ def _corrected_results(track: Track) -> dict[str, Any]:
                 analysis.result, (vars(result) if result else {}) | known
             )
     return results
+
+
+def _array_bytes(run: Run | None) -> int:
+    files = store.files_of(run.manifest if run else None)
+    return sum(each.size_bytes for each in files if each.name.endswith(".npy"))
 
 
 def _packed(results: dict[str, Any]) -> Iterator[bytes]:

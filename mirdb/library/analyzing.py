@@ -56,8 +56,8 @@ def analyze(
     choices = check_choices(only, methods, options)
     frame_rate_hz = getattr(frame_rate_hz, "item", lambda: frame_rate_hz)()
     reading = ReadOptions(frame_rate_hz, array, orientation, unit)
-    if sound_track is not None and (not isinstance(sound_track, int) or sound_track < 0):
-        raise InputError(f"sound_track counts from 1, and 0 mixes all; not {sound_track!r}.")
+    if sound_track is not None and (not isinstance(sound_track, int) or sound_track < 1):
+        raise InputError(f"sound_track counts from 1, so it cannot be {sound_track!r}.")
     with errors_with_keywords(), progress_bar("reading", progress, bar_format="{desc} [{elapsed}]"):
         read, source = _read(recording, rate_hz, reading, sound_track)
     result = run(read, source, choices, progress=progress, strict=True)

@@ -184,7 +184,10 @@ class Result:
             raise WasSkipped(f"{name} was skipped: {report['reason']}")
         if report["status"] == "failed":
             raise NoResult(f"{name} failed: {report['reason']}")
-        raise NoResult(f"{name} was done, but its files are missing. Analyse the recording again.")
+        raise NoResult(
+            f"{name} was done, but its files are missing or were too large to send. "
+            "Run mirdb.analyze on the recording."
+        )
 
     def _layers(self, analyses: Iterable[str]) -> dict[str, Layer]:
         return {n: each for name in analyses for n, each in layers_of(name, self.results).items()}

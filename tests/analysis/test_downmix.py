@@ -42,7 +42,7 @@ def test_a_dc_offset_leaves_no_click_after_resampling():
 @pytest.mark.parametrize("channels", (WIRINGS | LEVELS).values(), ids=WIRINGS | LEVELS)
 def test_the_pitch_is_the_same(channels):
     audio = sound(np.column_stack(channels))
-    _, pitch = run_suite(audio, only=["pitch"], methods=SIGNAL_METHODS)
+    _, pitch = run_suite(audio, only="pitch", methods={"separation": "centre", "pitch": "modgd"})
     assert pitch.result.summary()["median_hz"] == pytest.approx(220, abs=1)
     assert pitch.result.voiced.mean() > 0.9
 

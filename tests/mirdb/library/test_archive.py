@@ -11,6 +11,7 @@ import requests
 from rest_framework.authtoken.models import Token
 
 import mirdb
+from analysis.casa import soft
 from mirdb.catalog.models import Run, Track
 from mirdb.demo import concert, neurons
 from mirdb.library import connection, uploading
@@ -19,6 +20,7 @@ from tests import factories
 from tests.audio_files import encode
 from tests.rows import track_row
 from tests.site import new_site
+from tests.sounds import sound, voice
 
 DOCS = Path(__file__).parents[3] / "docs"
 
@@ -59,6 +61,15 @@ def test_a_result_has_the_curators_corrections(archive, live_server, tmp_path):
     assert len(result.stem("vocals")) == 4 * result.rate_hz
     with pytest.raises(mirdb.InputError, match="curator's token"):
         mirdb.Archive(live_server.url).result(track.pk)
+
+
+def test_a_large_scene_is_left_out(archive, monkeypatch):
+    track = factories.make_track(duration_s=2)
+    factories.store_result(track, "casa", soft.segregate(sound(voice(220, 2)), channels=16, lags=1))
+    assert len(archive.result(track.pk).stem("casa")) == len(voice(220, 2))
+    monkeypatch.setattr("mirdb.api.packed.LARGEST_EXTRA_BYTES", 1000)
+    with pytest.raises(mirdb.NoResult, match="too large"):
+        _ = archive.result(track.pk).casa
 
 
 def test_neurons_have_the_verdicts_and_the_sites_own_table(archive, visitor, tmp_path):

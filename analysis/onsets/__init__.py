@@ -14,7 +14,7 @@ ANALYSES = (
                 "network",
                 "analysis.onsets.network:detect_onsets",
                 "The concert network's onset head",
-                version=2,
+                version=3,
                 weights=("concert",),
             ),
             Method(

@@ -1,4 +1,4 @@
-"""The singer's fundamental frequency."""
+"""The fundamental frequency of the singer, or else of the lead instrument."""
 
 from analysis.method import Analysis, Method, Output
 from analysis.results.pitch import Pitch
@@ -17,7 +17,7 @@ ANALYSES = (
                 "network",
                 "analysis.pitch.network:track_pitch",
                 "The concert network's pitch head",
-                version=2,
+                version=3,
                 weights=("concert",),
             ),
             Method(

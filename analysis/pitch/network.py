@@ -17,8 +17,9 @@ _SURE = 0.95
 _NEARBY_S = 4.0
 _LEAST_SURE_S = 0.15
 # The longer an instrument plays, the likelier some moment of it passes for a voice.
-_LEAST_SUNG_SHARE, _ALWAYS_SUNG_S = 0.15, 60.0
+_LEAST_SUNG_SHARE, _ALWAYS_SUNG_S = 0.08, 30.0
 _LEAST_PLAYED_SHARE = 0.2
+_DRONE_SHARE = 0.9  # of the time, on two notes in any octaves
 
 
 def track_pitch(audio: Audio, *, threshold: float = 0.5) -> Pitch:
@@ -29,7 +30,7 @@ def track_pitch(audio: Audio, *, threshold: float = 0.5) -> Pitch:
     if hearing.lead is not None:
         f0_hz, probability, voicing = hearing.lead.T
         played = _line(f0_hz, probability, voicing, places, threshold)
-        if _leads(played, sung):
+        if _leads(played, surely_sung_s=float((hearing.voicing > _SURE).sum()) * HOP_S):
             return replace(played, followed="instrument")
     if not sung.voiced.any():
         raise Skipped("No voice was heard.")
@@ -46,9 +47,17 @@ def _line(
     return Pitch(_between_frames(f0_hz, places), voiced, confidence, _STEP_S)
 
 
-def _leads(played: Pitch, sung: Pitch) -> bool:
-    enough_s = min(_LEAST_SUNG_SHARE * played.voiced_s, _ALWAYS_SUNG_S)
-    return sung.voiced_s < enough_s and bool(played.voiced.mean() >= _LEAST_PLAYED_SHARE)
+def _leads(played: Pitch, *, surely_sung_s: float) -> bool:
+    if surely_sung_s >= min(_LEAST_SUNG_SHARE * played.voiced_s, _ALWAYS_SUNG_S):
+        return False
+    return bool(played.voiced.mean() >= _LEAST_PLAYED_SHARE) and not _is_a_drone(played)
+
+
+def _is_a_drone(played: Pitch) -> bool:
+    semitones = 12 * np.log2(played.guess_hz[played.voiced])
+    tuning = np.angle(np.exp(2j * np.pi * semitones).sum()) / (2 * np.pi)
+    counts = np.bincount(np.rint(semitones - tuning).astype(int) % 12, minlength=12)
+    return bool(np.sort(counts)[-2:].sum() > _DRONE_SHARE * len(semitones))
 
 
 def _near_sure_singing(voicing: Floats) -> Booleans:

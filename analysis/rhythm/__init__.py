@@ -16,7 +16,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "network",
                 "analysis.rhythm.strokes:classify_strokes",
                 "Which drum it is, and each tabla or mridangam stroke's name, learnt in mixtures",
-                version=2,
+                version=3,
                 weights=("concert", "strokes"),
             ),
             Method(

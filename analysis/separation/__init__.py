@@ -12,7 +12,7 @@ ANALYSES = (
                 "network",
                 "analysis.separation.network:separate",
                 "The concert network's masks",
-                version=2,
+                version=3,
                 weights=("concert",),
             ),
             Method(

@@ -1,10 +1,11 @@
 """Floors under the concert network's headline figures, on the benchmark's small fixed subsets."""
 
+import numpy as np
 import pytest
 
 from analysis.evaluation.mixtures import drums, under_voice
 from analysis.evaluation.table import BenchOptions
-from analysis.evaluation.tasks import onsets, pitch, separation
+from analysis.evaluation.tasks import conditions, onsets, pitch, separation, soloists
 from mirdb.cli import main
 
 DEFAULT = "`network`"
@@ -42,6 +43,29 @@ def test_tabla_strokes_are_found_alone_and_under_a_louder_voice(quick):
 
 def test_unaccompanied_singing_has_no_strokes(quick):
     assert onsets.rates_in_singing(quick)[DEFAULT] <= 0.1
+
+
+def test_a_dry_solo_voice_is_a_voice_and_comes_out_of_violin_and_mridangam(quick):
+    alapana = quick.corpus.samples("alapana", quick.corpus.rows("alapana")[0]["path"])
+    for voices in ([alapana], soloists.solo_voices(quick)[:2]):
+        in_vocals, pitched, gain_db = soloists.singer_scores(quick, voices).values()
+        assert in_vocals > 80
+        assert pitched > 70
+        assert gain_db > 3
+
+
+def test_a_solo_violin_is_followed_as_an_instrument(quick):
+    in_vocals, followed, raw, overall = soloists.violin_scores(quick).values()
+    assert in_vocals < 10
+    assert followed == 100
+    assert min(raw, overall) > 85
+
+
+def test_no_room_or_worn_tape_breaks_stems_pitch_or_onsets(quick, monkeypatch):
+    voices = soloists.solo_voices(quick)[-1:]
+    monkeypatch.setattr(conditions, "solo_voices", lambda options: voices)
+    worst = np.min(list(conditions.scores_by_condition(quick).values()), axis=0)
+    assert (worst > [5, 70, 80, 0.7]).all(), worst
 
 
 def test_bench_prints_a_row_for_each_method(corpus, capsys):

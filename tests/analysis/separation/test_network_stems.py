@@ -65,3 +65,18 @@ def test_digital_silence_inside_a_recording_stays_silent():
     samples = np.pad(strokes([0.2, 0.6]), (4 * RATE_HZ, 0))
     for stem in separate(sound(samples)).named().values():
         assert np.abs(stem.read(0, 3 * RATE_HZ)).max() < 1e-3
+
+
+def test_a_long_silence_costs_no_work_and_moves_nothing(concert, monkeypatch):
+    network, heard = load_network(shipped("concert")), []
+    listen = network.listen
+    monkeypatch.setattr(
+        network, "listen", lambda shown: heard.append(shown.cells.shape[1]) or listen(shown)
+    )
+    clip, gap = concert[: 4 * 16_384], 64 * 16_384
+    hiss = np.random.default_rng(0).normal(0, 1e-5 * clip.std(), gap)
+    hearing = run_network(sound(np.concatenate([clip, hiss, clip, hiss[:99_999]])), network)
+    assert sum(heard) * 256 < 0.25 * gap
+    vocals = hearing.vocals.read()[:, 0]
+    assert len(vocals) == 2 * len(clip) + gap + 99_999
+    assert error_db(vocals[len(clip) + gap :][: len(clip)], vocals[: len(clip)]) < -15

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.audio import Audio
 from analysis.errors import InputError
-from analysis.io.audio import ALL_TRACKS, decode_audio, probe_audio
+from analysis.io.audio import decode_audio, probe_audio
 from analysis.results.pitch import Pitch
 from analysis.suite import run_suite
 
@@ -15,16 +15,11 @@ _LEAST_VOICED_SHARE = 0.2
 
 
 def likeliest_sound_track(path: Path, name: str) -> int:
-    """The first that is not silent; or all of them, if only a later one has a melody.
-
-    Tracks that each have a melody are versions, of which one is enough. A track of drums beside
-    one of song are microphones at one performance, and neither may be left out.
-    """
+    """The first that has a melody, or else the first that is not silent."""
     info = probe_audio(path, name=name)
-    later = info.usable_tracks[info.usable_tracks.index(info.sound_track) + 1 :]
-    if not later or _has_melody(path, name, info.sound_track):
-        return info.sound_track
-    return ALL_TRACKS if any(_has_melody(path, name, each) for each in later) else info.sound_track
+    heard = info.usable_tracks[info.usable_tracks.index(info.sound_track) :]
+    melodic = (each for each in heard if len(heard) > 1 and _has_melody(path, name, each))
+    return next(melodic, info.sound_track)
 
 
 def _has_melody(path: Path, name: str, sound_track: int) -> bool:

@@ -10,7 +10,7 @@ def add_sound_options(parser: ArgumentParser) -> None:
         "--sound-track",
         type=int,
         metavar="N",
-        help="which of a video's sound tracks to read, from 1; 0 mixes them all",
+        help="which of a video's sound tracks to read, from 1",
     )
 
 

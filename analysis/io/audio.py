@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from functools import reduce
 from pathlib import Path
 
 import av
@@ -26,7 +25,6 @@ from analysis.io.timeline import UNTIMED_FORMATS, Gap, Sound, packets, timeline
 from analysis.samples import MAX_CHANNELS, damaged, fill_in
 
 __all__ = [
-    "ALL_TRACKS",
     "MAX_AUDIO_BYTES",
     "MAX_AUDIO_S",
     "AudioInfo",
@@ -35,7 +33,6 @@ __all__ = [
     "probe_audio",
 ]
 
-ALL_TRACKS = 0  # in place of a sound track's number: all of them, mixed
 MAX_AUDIO_S = 12 * 3600
 MOST_SAMPLES = 2**34  # in all channels; hours of silence make a small file and a vast scratch file
 RATES_HZ = range(4_000, 384_001)
@@ -73,7 +70,7 @@ def probe_audio(
     path = Path(path)
     first_part, *later_parts = parts_of(path, name)
     sound_track = _heard_track(path, name, first_part) if sound_track is None else sound_track
-    with open_audio(path, name, sound_track=sound_track or None, part=first_part) as source:
+    with open_audio(path, name, sound_track=sound_track, part=first_part) as source:
         sounds = (piece for piece in timeline(source) if isinstance(piece, Sound))
         first = next(sounds, None)
         if first is None:
@@ -84,7 +81,7 @@ def probe_audio(
         tags, sound_tracks = _tags(source), len(source.container.streams.audio)
         usable = source.usable_tracks
     if duration_s is None:
-        with open_audio(path, name, sound_track=sound_track or None, part=first_part) as source:
+        with open_audio(path, name, sound_track=sound_track, part=first_part) as source:
             duration_s = _counted_duration_s(source)
     for part in later_parts:
         with suppress(InputError), open_audio(path, name, part=part) as source:
@@ -118,36 +115,12 @@ def decode_audio(
     """
     name = readable(name) if name else readable_name(path)
     info = probe_audio(path, name=name, sound_track=sound_track)
-    if info.sound_track == ALL_TRACKS:
-        audio = _mixed([_decode(Path(path), name, each) for each in info.usable_tracks])
-    else:
-        audio = _decode(Path(path), name, info.sound_track)
+    audio = _decode(Path(path), name, info.sound_track)
     if info.sound_tracks > 1:
-        read = f"track {info.sound_track} was read" if info.sound_track else "they were mixed"
         audio.warnings += (
-            f"The file has {info.sound_tracks} sound tracks, and {read}. "
-            "To choose, give the file again with --sound-track, or with sound_track in the API.",
+            f"The file has {info.sound_tracks} sound tracks, and track {info.sound_track} "
+            "was read. For another, give the file again with its number (--sound-track).",
         )
-    return audio
-
-
-def _mixed(tracks: list[Audio]) -> Audio:
-    """At the first one's rate. A track with fewer channels than another is heard in all."""
-    rate_hz, channels = tracks[0].rate_hz, max(track.channels for track in tracks)
-    parts = [
-        track.resampled(rate_hz) if track.channels == channels else track.mono(rate_hz)
-        for track in tracks
-    ]
-    frames, writer = (
-        max(part.frames for part in parts),
-        AudioWriter(channels=channels, rate_hz=rate_hz),
-    )
-    for start in range(0, frames, rate_hz):
-        writer.write(
-            reduce(np.add, (part.read(start, min(start + rate_hz, frames)) for part in parts))
-        )
-    audio = writer.finish()
-    audio.warnings = tuple(dict.fromkeys(each for track in tracks for each in track.warnings))
     return audio
 
 

@@ -31,6 +31,12 @@ class FolderField(serializers.CharField):
         super().__init__(max_length=1000, required=False, allow_blank=True, help_text=about)
 
 
+class SoundTrackField(serializers.IntegerField):
+    def __init__(self) -> None:
+        about = "Which of a video's to read, from 1. The same file again can choose another."
+        super().__init__(min_value=1, required=False, help_text=about)
+
+
 class RecordingSerializer(serializers.ModelSerializer):
     file_path = serializers.SerializerMethodField(help_text="With its folders, for curators.")
     collections: Any = serializers.SlugRelatedField("name", many=True, read_only=True)
@@ -89,9 +95,7 @@ class UploadSerializer(serializers.ModelSerializer):
 
 
 class TrackUploadSerializer(UploadSerializer):
-    sound_track = serializers.IntegerField(
-        min_value=0, required=False, help_text="Which of a video's to read, from 1; 0 mixes all."
-    )
+    sound_track = SoundTrackField()
 
     class Meta:
         model = Track

@@ -73,7 +73,13 @@ def append(upload: Upload, offset: int, stream: IO[bytes], length: int) -> None:
     Upload.objects.filter(pk=upload.pk).update(touched_at=timezone.now())
 
 
-def finish(upload: Upload, *, reading_options: Mapping[str, Any], collection: str = "") -> None:
+def finish(
+    upload: Upload,
+    *,
+    reading_options: Mapping[str, Any],
+    collection: str = "",
+    sound_track: int | None = None,
+) -> None:
     """Put the whole file into the archive, and name its recording in `upload`.
 
     A file that cannot be read is discarded. One that only lacks an option raises ChoiceNeeded
@@ -88,7 +94,7 @@ def finish(upload: Upload, *, reading_options: Mapping[str, Any], collection: st
         _require_offset(upload, upload.size_bytes)
         if upload.recording is None:
             with pieces.whole() as path:
-                _ingest(upload, path, reading_options)
+                _ingest(upload, path, reading_options, sound_track)
         pieces.discard()
     if collection:
         edit(upload.recording, {"collections": {"add": [collection]}}, user=upload.user)
@@ -99,7 +105,9 @@ def discard(upload: Upload) -> None:
     Upload.objects.filter(pk=upload.pk).delete()
 
 
-def _ingest(upload: Upload, path: Path, reading_options: Mapping[str, Any]) -> None:
+def _ingest(
+    upload: Upload, path: Path, reading_options: Mapping[str, Any], sound_track: int | None
+) -> None:
     try:
         if is_sheet(path):
             raise InputError(
@@ -112,10 +120,11 @@ def _ingest(upload: Upload, path: Path, reading_options: Mapping[str, Any]) -> N
             folder=upload.folder,
             reading_options=reading_options,
             user=upload.user,
+            sound_track=sound_track,
         )
     except InputError as error:
-        # With an array named, the fault may be the choice's and not the file's.
-        if not isinstance(error, ChoiceNeeded) and not reading_options.get("array"):
+        # With an array or a sound track named, the fault may be the choice's and not the file's.
+        if not (isinstance(error, ChoiceNeeded) or reading_options.get("array") or sound_track):
             discard(upload)
         raise
     upload.recording, upload.created = added.recording, added.created

@@ -15,7 +15,7 @@ from mirdb.api.curation.shared import OUTDATED, CuratorViewSet, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.permissions import user_of
-from mirdb.api.serializers import FolderField
+from mirdb.api.serializers import FolderField, SoundTrackField
 from mirdb.catalog.models import Recording
 from mirdb.review import uploads
 from mirdb.review.models import Upload
@@ -45,6 +45,7 @@ class FinishSerializer(serializers.Serializer):
     array = serializers.CharField(required=False)
     orientation = serializers.ChoiceField(ORIENTATIONS, required=False)
     unit = serializers.ChoiceField(UNITS, required=False)
+    sound_track = SoundTrackField()
 
 
 class AddedSerializer(serializers.ModelSerializer):
@@ -134,9 +135,12 @@ class UploadViewSet(CuratorViewSet):
     def finish(self, request: Request, id: str) -> Response:
         """Add the whole file to the archive, unpublished. Its content decides its kind."""
         upload, asked = self.get_object(), validated(FinishSerializer, request.data)
-        collection, options = asked.pop("collection"), ReadOptions(**asked).to_json()
+        collection, sound_track = asked.pop("collection"), asked.pop("sound_track", None)
+        options = ReadOptions(**asked).to_json()
         try:
-            uploads.finish(upload, reading_options=options, collection=collection)
+            uploads.finish(
+                upload, reading_options=options, collection=collection, sound_track=sound_track
+            )
         except ChoiceNeeded as need:
             option = need.option.removesuffix("_hz")
             needs = {"option": option, "choices": need.choices, "message": str(need)}

@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mirdb.catalog.models import NeuronRecording, Track
+from tests.audio_files import sweep, video
 from tests.browser import assert_accessible, assert_fits_a_phone
 from tests.factories import wav_bytes
 
@@ -67,6 +68,15 @@ def test_a_large_upload_goes_on_after_a_dropped_connection_and_after_a_reload(de
     assert line.sent < 30 * MB  # beginning again each time would send 35
     assert all("Failed to load resource" in each for each in desk.problems)
     desk.problems.clear()
+
+
+def test_a_video_is_read_from_the_sound_track_that_was_typed(desk, tmp_path):
+    film = video(tmp_path / "film.mov", [sweep(1, 48_000)] * 2, "mov", "pcm_s16le")
+    desk.visit("/upload/")
+    desk.get_by_label("Sound track").fill("2")
+    desk.locator("#files").set_input_files(film)
+    expect(desk.locator("#tally")).to_have_text("1 added")
+    assert Track.objects.get().sound_track == 2
 
 
 def test_a_dropped_folder_is_sorted_out_file_by_file(desk, tmp_path):

@@ -14,6 +14,7 @@ from django.utils import timezone
 from mirdb.catalog.models import Recording
 from mirdb.review import uploads
 from mirdb.review.models import Upload
+from tests.audio_files import sweep, video
 from tests.factories import client_of, make_user, wav_bytes
 from tests.site import eventually
 
@@ -81,6 +82,14 @@ def test_traces_without_a_frame_rate_wait_for_one(curator, pieces):
     assert curator.post(f"{route}finish/", {"frame_rate": 0}).status_code == 400
     assert curator.post(f"{route}finish/", {"frame_rate": 20}).status_code == 201
     assert Recording.objects.get().duration_s == 20
+
+
+def test_a_wrong_sound_track_keeps_the_upload_for_the_right_one(curator, pieces, tmp_path):
+    film = video(tmp_path / "film.mov", [sweep(1, 48_000)] * 2, "mov", "pcm_s16le")
+    route = f"{sent(curator, film.name, film.read_bytes())}finish/"
+    assert "Choose from: 1, 2" in curator.post(route, {"sound_track": 3}).json()["detail"]
+    assert curator.post(route, {"sound_track": 2}).status_code == 201
+    assert Recording.objects.get().track.sound_track == 2
 
 
 def test_an_upload_is_its_senders_own_and_lapses_after_a_week(curator, pieces):

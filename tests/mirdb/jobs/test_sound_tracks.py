@@ -9,7 +9,7 @@ from tests.audio_files import video
 from tests.factories import work_off
 
 
-def test_a_worker_mixes_in_a_later_track_that_has_the_melody_and_a_curator_can_choose(
+def test_a_worker_takes_the_track_that_has_the_melody_and_a_curator_can_choose(
     curator, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(assets, "RECIPES", {})
@@ -23,8 +23,8 @@ def test_a_worker_mixes_in_a_later_track_that_has_the_melody_and_a_curator_can_c
         track.refresh_from_db()
         return track.runs.get(analysis="pitch").status, originals.decoded(track).read().std()
 
-    assert analysed() == ("done", pytest.approx((song + noise).std(), rel=0.01))
-    assert "2 sound tracks, and they were mixed" in track.warnings[0]
+    assert analysed() == ("done", pytest.approx(song.std(), rel=0.01))
+    assert "2 sound tracks, and track 2 was read" in track.warnings[0]
     with path.open("rb") as file:
         assert curator.post("/api/v1/tracks/", {"file": file, "sound_track": 1}).status_code == 200
     assert analysed() == ("skipped", pytest.approx(0.01, rel=0.01))

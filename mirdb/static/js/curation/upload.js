@@ -39,7 +39,8 @@ function button(text, action) {
 
 class Line {
   constructor({ path, open }) {
-    Object.assign(this, { path, open, collection: byId("collection").value, options: {} });
+    const options = { sound_track: byId("sound-track").value || undefined };
+    Object.assign(this, { path, open, collection: byId("collection").value, options });
     this.status = element("div", { class: "row" });
     this.item = element("li", {}, element("span", { class: "name" }, path), this.status);
     byId("transfers").append(this.item);

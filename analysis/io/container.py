@@ -120,7 +120,7 @@ def open_audio(
         part = part or range(start, ape_start if ape_start and head.startswith(b"\xff") else size)
         file.seek(0)
         tags = _id3_tags(front=file.read(start)) if start else {}
-        older = _id3_tags(back=trailing_id3v1(file)) | ape
+        older = _id3_tags(back=trailing_id3v1(file) or trailing_id3v1(file, ape_start)) | ape
         length = check_length(cast(BinaryIO, _View(file, part, {})))
         options = {"format_whitelist": _FORMATS, "protocol_whitelist": "none"}
         if _BARE_AAC.match(head):
@@ -151,8 +151,9 @@ def open_audio(
             if container.format.name == "ogg":  # elsewhere a stream's title is such as "Stereo"
                 tags |= stream.metadata
             tags |= container.metadata
-            # FFmpeg reads an MP3's ID3v1 only where there is no ID3v2, and APE is the fuller.
-            if container.format.name == "mp3" and not tag_bytes:
+            # FFmpeg reads an MP3's ID3v1 only where there is no ID3v2, and of an APE tag only
+            # each item's first value.
+            if (ape or container.format.name == "mp3") and not tag_bytes:
                 tags, older = older, tags
             tags = {
                 key.lower(): text

@@ -95,11 +95,40 @@ def id3v24(*frames):
             ape(Title="The whole title") + id3v1("The whole", "Devika", ""),
             {"title": "The whole title", "artist": "Devika"},
         ),
+        (id3((b"TPE1", b"\0T. N. Rao/L. Uma")), b"", {"artist": "T. N. Rao; L. Uma"}),
+        (id3v24((b"TPE1", b"\3Either/Orchestra")), b"", {"artist": "Either/Orchestra"}),
+        (
+            id3v24((b"TPE1", b"\3Amara feat. Uma"), (b"TXXX", b"\3ARTISTS\0Amara\0Uma")),
+            b"",
+            {"artist": "Amara; Uma"},
+        ),
+        (
+            b"",
+            ape(Artist="Esha") + b"LYRICSBEGIN000011LYRICS200" + id3v1("Old", "", ""),
+            {"title": "Old", "artist": "Esha"},
+        ),
+        (id3((b"TIT2", b"\0New")), id3v1("", "Devika", "") + ape(Gain="1"), {"artist": "Devika"}),
     ],
-    ids=["two values", "two frames", "one name", "id3v1", "ape", "ape and id3v1"],
+    ids=[
+        *("two values", "two frames", "one name", "id3v1", "ape", "ape and id3v1", "slash"),
+        *("slash in a name", "credit", "lyrics", "id3v1 before ape"),
+    ],
 )
 def test_every_tag_of_an_mp3_is_read_and_the_newest_wins(tmp_path, front, back, tags):
     path = encode(tmp_path / "a.mp3", sweep(1), **MP3)
     path.write_bytes(front + path.read_bytes() + back)
     assert tags.items() <= probe_audio(path).tags.items()
     assert decode_audio(path).warnings == ()
+
+
+def test_the_header_of_an_ape_tag_is_not_taken_for_id3v1(tmp_path):
+    path, tag = encode(tmp_path / "a.mp3", sweep(1), **MP3), ape(Title="x" * 53)
+    assert (tag := tag[-32:] + tag)[-128:].startswith(b"TAG")
+    path.write_bytes(path.read_bytes() + tag)
+    assert probe_audio(path).title == "x" * 53
+
+
+def test_a_wavpack_file_keeps_every_artist(tmp_path):
+    path = encode(tmp_path / "a.wv", sweep(1), format="wv", codec="wavpack")
+    path.write_bytes(path.read_bytes().partition(b"APETAGEX")[0] + ape(Artist="Esha\0Uma"))
+    assert probe_audio(path).tags["artist"] == "Esha; Uma"

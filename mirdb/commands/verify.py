@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> int:
             name = "/".join(map(readable, file.name.split("/")))
             print(f"orphaned: {name} ({file.size_bytes} bytes{note})")
     print(f"Checked {checked} files: {len(faults)} missing or damaged, {orphaned} orphaned.")
-    if faults and getattr(arguments, "repair", False):
+    if getattr(arguments, "repair", False):
         with failing_plainly("The repair failed"):
             return int(not _repair(faults))
     return int(bool(faults))
@@ -55,6 +55,8 @@ def _repair(faults: "list[Fault]") -> bool:
     from mirdb.operations.verification import queue_repairs
 
     queued, bereft = queue_repairs(faults)
+    if not (queued or bereft):
+        return True
     rebuilt = 0
     for recording in queued:
         if recording.deleted_at:

@@ -29,8 +29,12 @@ def checked_files(*, checksums: bool = True) -> Iterator[Fault | None]:
 
 
 def queue_repairs(faults: Iterable[Fault]) -> tuple[list[Recording], list[Recording]]:
-    """The recordings that now wait to be rebuilt, and those that have lost their original."""
-    names: dict[int, set[str]] = {}
+    """The recordings that now wait to be rebuilt, and those that have lost their original.
+
+    One that failed for want of its original is among the first once that has been copied back.
+    """
+    failed = Recording.objects.filter(error=repair.NEEDS_ORIGINAL)
+    names: dict[int, set[str]] = {pk: set() for pk in failed.values_list("pk", flat=True)}
     for fault in faults:
         names.setdefault(fault.named.recording_id, set()).add(fault.named.file.name)
     queued: list[Recording] = []

@@ -100,6 +100,15 @@ def test_a_lost_original_is_named_and_mended_by_the_same_file(track, repairing, 
     assert is_whole(track)
 
 
+def test_an_original_that_is_copied_back_ends_the_failure(track, repairing):
+    (original,) = paths(track, "original")
+    backup = original.rename(original.with_name("backup"))
+    assert repairing()[0] == 1
+    work_off()
+    backup.rename(original)
+    assert repairing()[0] == 0 and is_whole(track)
+
+
 def test_lost_traces_are_read_again_and_verdicts_stay(db, stored_files, repairing):
     recording = make_neuron_recording()
     recording.rois.filter(index=1).update(accepted=False)

@@ -52,6 +52,10 @@ def body_limit(view: View) -> View:
 
     def respond(request: HttpRequest) -> HttpResponse:
         stated = request.headers.get("Content-Length", "")
+        is_chunked = not stated and "Transfer-Encoding" in request.headers
+        if is_chunked and request.content_type:  # Django would take it for empty, and for done
+            detail = "A body in chunks cannot be read. Send it with a Content-Length."
+            return refusal(request, 411, detail)
         excess = (float(stated) if stated.isdecimal() else 0) - LARGEST_FORM_BYTES
         if excess > 0 and not request.path_info.startswith("/api/"):
             detail = f"A form may have at most {LARGEST_FORM_BYTES >> 20} MiB. Send less text."

@@ -84,6 +84,12 @@ def test_a_page_takes_no_large_body():
     assert sign_in("ravi", "x" * 2**20, "192.0.2.4").status_code == 413
 
 
+def test_an_edit_whose_body_is_in_chunks_is_not_called_saved(curator):
+    chunked = {"CONTENT_LENGTH": "", "HTTP_TRANSFER_ENCODING": "chunked"}
+    answer = curator.patch("/api/v1/settings/", {"private": True}, format="json", **chunked)
+    assert answer.status_code == 411
+
+
 def test_a_form_of_too_many_fields_is_refused_with_the_limit(curator):
     refused = curator.post("/api/v1/jobs/retry/", {"recordings": [1] * 1001})
     assert (refused.status_code, "1,000 fields" in refused.json()["detail"]) == (400, True)

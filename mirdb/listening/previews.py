@@ -13,7 +13,7 @@ STEMS = "stems-preview"
 _STEM_SAMPLES_PER_ROW = 64  # 4 ms
 
 RECIPES = (
-    AssetRecipe(RECORDING, f"{__name__}:of_recording", kind=Kind.TRACK, version=1),
+    AssetRecipe(RECORDING, f"{__name__}:of_recording", kind=Kind.TRACK, version=2),
     AssetRecipe(STEMS, f"{__name__}:of_stems", kind=Kind.TRACK, version=2, needs=("separation",)),
 )
 

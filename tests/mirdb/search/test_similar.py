@@ -3,6 +3,7 @@ import pytest
 
 from mirdb.catalog.models import Features
 from mirdb.search.similar import similar_melodies, similar_voices
+from tests.factories import make_track
 from tests.rows import track_row
 
 pytestmark = pytest.mark.django_db
@@ -34,6 +35,17 @@ def test_the_nearest_comparable_and_visible_tracks_come_first(analysis, find, cu
     assert found(None) == [("near", 0.8), ("opposite", -1)]
     assert found(None, limit=1) == [("near", 0.8)]
     assert found(curator.user, limit=1) == [("draft", 1)]
+
+
+def test_the_page_lists_only_voices_that_have_something_in_common(visitor):
+    track = make_track()
+    own = track.features.get(analysis="gender")
+    for title, sign in (("A twin", 1), ("An opposite", -1)):
+        own.pk, own.track = None, track_row(title)
+        own.data = (sign * track.features.get(analysis="gender").vector).tobytes()
+        own.save()
+    page = visitor.get(f"/tracks/{track.pk}/").text
+    assert "A twin" in page and "An opposite" not in page
 
 
 def test_a_track_with_no_voice_or_no_peer_has_no_similar_voices():

@@ -3,8 +3,9 @@ INSTALL := .venv/bin/pip install --disable-pip-version-check --constraint constr
 
 TORCH_INDEX ?= https://download.pytorch.org/whl/cpu
 QUICK := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -q -p no:cacheprovider -m "not browser and not slow"
+FIRST_HALF := tests/analysis $(addprefix tests/mirdb/,api catalog commands curation library)
 
-.PHONY: run test quick quick-analysis quick-archive install install-dev cpu-torch
+.PHONY: run test quick quick-first quick-rest install install-dev cpu-torch
 
 run: install
 	.venv/bin/mirdb serve $(if $(PORT),--port $(PORT))
@@ -13,13 +14,13 @@ test: install-dev
 	.venv/bin/pytest
 
 quick: install-dev
-	$(MAKE) --no-print-directory -j2 quick-analysis quick-archive
+	$(MAKE) --no-print-directory -j2 quick-first quick-rest
 
-quick-analysis:
-	$(QUICK) tests/analysis
+quick-first:
+	$(QUICK) $(FIRST_HALF)
 
-quick-archive:
-	$(QUICK) tests --ignore=tests/analysis
+quick-rest:
+	$(QUICK) tests $(addprefix --ignore=,$(FIRST_HALF))
 
 install: .venv/installed
 

@@ -23,7 +23,7 @@ def as_numbers(values: Any) -> NDArray[Any]:
         if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
             values = np.ma.filled(values.astype(float), np.nan)
         numbers = np.asarray(values)
-        if numbers.dtype.kind == "O" and numbers.ndim:
+        if numbers.dtype.kind in "Ob" and numbers.ndim:
             numbers = numbers.astype(float)
     except (TypeError, ValueError):
         raise InputError("Give numbers only, in rows of equal length.") from None

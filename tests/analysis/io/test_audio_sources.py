@@ -123,7 +123,8 @@ def test_every_tag_of_an_mp3_is_read_and_the_newest_wins(tmp_path, front, back, 
 
 def test_the_header_of_an_ape_tag_is_not_taken_for_id3v1(tmp_path):
     path, tag = encode(tmp_path / "a.mp3", sweep(1), **MP3), ape(Title="x" * 53)
-    assert (tag := tag[-32:] + tag)[-128:].startswith(b"TAG")
+    tag = tag[-32:] + tag
+    assert tag[-128:].startswith(b"TAG")
     path.write_bytes(path.read_bytes() + tag)
     assert probe_audio(path).title == "x" * 53
 

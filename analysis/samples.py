@@ -54,10 +54,15 @@ def as_frames(samples: Any) -> Floats:
     return frames
 
 
+def as_scalar(value: Any) -> Any:
+    """Python's own number from numpy's, torch's or MATLAB's 1 x 1. Anything else is unchanged."""
+    return value.item() if getattr(value, "shape", None) in ((), (1,), (1, 1)) else value
+
+
 def as_rate_hz(rate_hz: Any) -> int:
     if rate_hz is None:
         raise InputError("The samples have no rate. Give it, as in rate_hz=44100.")
-    rate_hz = rate_hz.item() if getattr(rate_hz, "shape", None) in ((), (1,), (1, 1)) else rate_hz
+    rate_hz = as_scalar(rate_hz)
     is_number = isinstance(rate_hz, Real) and not isinstance(rate_hz, bool)
     if not (is_number and 1 <= float(rate_hz) < math.inf):
         raise InputError(f"rate_hz must be a number of Hz, as in rate_hz=44100, not {rate_hz!r}.")

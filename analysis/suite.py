@@ -128,17 +128,14 @@ def run_suite(
     """Run the planned analyses on a recording or a file, yielding each outcome as it ends.
 
     `methods` and `parameters` are keyed by analysis, and naming an analysis in either asks for it.
-    A wrong name raises InputError before any work is done.
+    A wrong name raises InputError before any work is done. Analyses of the other kind of recording
+    are passed over, so one choice serves a mix of sound and traces.
     """
     wanted = asked_for(only, methods, parameters)
     chosen, options = methods or {}, parameters or {}
     if isinstance(recording, str | os.PathLike):
         recording = read_recording(Path(recording))
-    source = source_of(recording)
-    planned = plan(source, wanted)
-    if wanted and not planned:
-        usual = ", ".join(analysis.name for analysis in plan(source))
-        raise InputError(f"The recording holds {source}, so only= must name one of: {usual}.")
+    planned = plan(source_of(recording), wanted)
 
     def run(recording: Audio | Traces) -> Iterator[Outcome]:
         outcomes: dict[str, Outcome] = {}

@@ -13,7 +13,7 @@ from analysis.choices import Choices, parse_choices
 from analysis.errors import InputError
 from analysis.io.folder import choose_folder, origin_of
 from analysis.io.recording import shown_path
-from analysis.suite import ANALYSES, plan, source_of
+from analysis.suite import ANALYSES
 from analysis.traces import ReadOptions
 from mirdb.library import analyzing
 from mirdb.trace_options import add_sound_options, add_trace_options, trace_options
@@ -68,9 +68,7 @@ def _analyze(
     """Whether every analysis was done or skipped."""
     name = shown_path(path)
     recording = analyzing.read_file(path, reading, sound_track)
-    if not plan(source := source_of(recording), choices.only):
-        usual = ", ".join(analysis.name for analysis in plan(source))
-        raise InputError(f"{name}: it holds {source}, so --only must name one of: {usual}.")
+    analyzing.check_fit(recording, choices, name)
     result = analyzing.run(recording, origin_of(path), choices)
     for warning in result.warnings:
         print(f"{name}: warning: {warning}", file=sys.stderr)

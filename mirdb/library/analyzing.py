@@ -15,7 +15,7 @@ from analysis.errors import InputError
 from analysis.io.audio import RATES_HZ
 from analysis.io.folder import origin_of
 from analysis.io.recording import read_recording
-from analysis.samples import MAX_CHANNELS, as_numbers
+from analysis.samples import MAX_CHANNELS, as_numbers, as_scalar
 from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import plan, run_suite, source_of
 from analysis.traces import Orientation, ReadOptions, Traces, Unit
@@ -54,12 +54,13 @@ def analyze(
     ('ROI 1', 'ROI 2')
     """
     choices = check_choices(only, methods, options)
-    frame_rate_hz = getattr(frame_rate_hz, "item", lambda: frame_rate_hz)()
-    reading = ReadOptions(frame_rate_hz, array, orientation, unit)
+    sound_track = as_scalar(sound_track)
+    reading = ReadOptions(as_scalar(frame_rate_hz), array, orientation, unit)
     if sound_track is not None and (not isinstance(sound_track, int) or sound_track < 1):
         raise InputError(f"sound_track counts from 1, so it cannot be {sound_track!r}.")
     with errors_with_keywords(), progress_bar("reading", progress, bar_format="{desc} [{elapsed}]"):
         read, source = _read(recording, rate_hz, reading, sound_track)
+        check_fit(read, choices, source["name"])
     result = run(read, source, choices, progress=progress, strict=True)
     for message in result.warnings:
         warnings.warn(f"{result.name}: {with_keywords(message)}", stacklevel=2)
@@ -75,6 +76,13 @@ def read_file(
 ) -> Audio | Traces:
     chosen = likeliest_sound_track if sound_track is None else sound_track
     return read_recording(path, reading, name=name, sound_track=chosen)
+
+
+def check_fit(recording: Audio | Traces, choices: Choices, name: str) -> None:
+    """Refuse a choice of analyses of which none reads this kind of recording."""
+    if not plan(source := source_of(recording), choices.only):
+        usual = ", ".join(analysis.name for analysis in plan(source))
+        raise InputError(f"{name}: it holds {source}, so --only must name one of: {usual}.")
 
 
 def run(

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from analysis.errors import AnalysisError, InputError, Skipped
 
-_FLAG = re.compile(r"--(frame-rate|array|orientation|unit|sound-track)\b")
+_FLAG = re.compile(r"--(only|frame-rate|array|orientation|unit|sound-track)\b")
 
 
 class NoResult(InputError, AttributeError):

@@ -36,7 +36,7 @@ def results_from_tables(folder: Path, analyses: Mapping[str, Any]) -> dict[str, 
 
 def _columns(path: Path, text: str = "") -> list[Any]:
     """The columns in order; all are numbers but the one named `text`."""
-    table = pd.read_csv(path, converters={text: str})
+    table = pd.read_csv(path, dtype={text: str}, keep_default_na=False)
     return [np.array(table[name].to_numpy(), str if name == text else float) for name in table]
 
 

@@ -121,6 +121,8 @@ class Result:
         """
         from mirdb.library.figure import figure
 
+        if of_rois := [name for name in self._roi_tables() if name in names]:
+            raise InputError(f"The table {of_rois[0]!r} has no plot. Use plot('spikes').")
         layers = [self._layer(name) for name in names] or [*self._layers(self.results).values()]
         return figure(self.name, self.duration_s, layers, {} if layers else sounds_of(self.results))
 

@@ -89,7 +89,6 @@ def test_the_suite_takes_a_path_and_one_name_and_runs_a_named_method_too(tmp_pat
     ("asked", "says"),
     [
         ({"only": "pich"}, "Choose from: separation, pitch"),
-        ({"only": "spikes"}, "holds audio"),
         ({"only": ["pitch"], "methods": {"ptch": "modgd"}}, "no analysis 'ptch'"),
         ({"methods": {"pitch": "yin"}}, "modgd"),
         ({"methods": "modgd"}, "by analysis"),
@@ -100,6 +99,10 @@ def test_the_suite_takes_a_path_and_one_name_and_runs_a_named_method_too(tmp_pat
 def test_a_wrong_name_is_refused_before_any_work(asked, says):
     with pytest.raises(InputError, match=says):
         run_suite(sound(voice(220)), **asked)
+
+
+def test_the_suite_passes_over_analyses_of_the_other_kind_of_recording():
+    assert list(run_suite(sound(voice(220)), only=["spikes"])) == []
 
 
 def test_bare_samples_are_not_taken_for_traces():

@@ -3,7 +3,7 @@ import os
 import pickle
 import subprocess
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +85,13 @@ def test_a_folder_of_the_first_release_opens_and_saves_the_same_tables(whole, tm
     assert "pitch" in [trace.name for trace in old.plot().data]
 
 
+def test_strokes_with_no_name_have_none_in_a_folder_of_the_first_release(whole, tmp_path):
+    unnamed = np.full(len(whole.onsets.times_s), "")
+    whole.results["strokes"] = replace(whole.strokes, drum="unknown", labels=unnamed)
+    (whole.save(tmp_path) / "results.npz").unlink()
+    assert set(mirdb.load(tmp_path).table("onsets").stroke) == {""}
+
+
 def test_a_result_shows_itself_with_its_name_as_text(whole):
     assert "tonic_hz 220" in repr(whole) and "&lt;b&gt;Tōḍi" in whole._repr_html_()
     drawn = {trace.name: trace for trace in whole.plot().data}
@@ -104,6 +111,8 @@ def test_traces_give_their_rois_as_the_command_writes_them(tmp_path):
     assert mirdb.load(tmp_path).table("rois").roi.tolist() == ["=a", "b"]
     np.testing.assert_allclose(result.table("spikes"), pd.read_csv(tmp_path / "spikes.csv"), 1e-4)
     assert result.plot().data[0].z.shape[0] == 2
+    with pytest.raises(mirdb.InputError, match=r"Use plot\('spikes'\)"):
+        result.plot("events")
     (tmp_path / "results.npz").unlink()
     assert mirdb.load(tmp_path).spikes.roi_names == ("=a", "b")
 
@@ -131,6 +140,9 @@ def test_what_is_absent_raises_with_its_reason(sung):
         (SAMPLES, {}, "rate_hz=44100"),
         (SAMPLES, {"rate_hz": 30}, "frame_rate_hz instead"),
         (SAMPLES, {"rate_hz": 8000, "frame_rate_hz": 30}, "not both"),
+        (SAMPLES, {"frame_rate_hz": np.array([30, 30])}, "frame rate must be"),
+        (SAMPLES, {"rate_hz": 8000, "only": "spikes"}, "holds audio, so only must name"),
+        ("gone.mov", {"sound_track": np.int64(2)}, "gone.mov: cannot be read"),
         (SAMPLES, {"rate_hz": 8000, "only": []}, "names no analysis"),
         (SAMPLES, {"rate_hz": 8000, **QUICK, "options": {"pitch": {"low_hz": "x"}}}, "a number"),
         (SAMPLES, {"rate_hz": RATE_HZ, **QUICK, "options": {"pitch": {"low_hz": 1}}}, "low_hz"),

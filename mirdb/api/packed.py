@@ -53,9 +53,9 @@ def _corrected_results(track: Track) -> dict[str, Any]:
         if analysis.on_request and _array_bytes(runs.get(name)) > LARGEST_EXTRA_BYTES:
             continue
         result = results[name] = effective_result(track, name)
-        if analysis.tag and curated.get(name) is not None:
+        if analysis.tag and curated.get(analysis.tag.field) is not None:
             fields = {each.name for each in dataclasses.fields(analysis.result)}  # type: ignore[arg-type]
-            tag = {"label": curated[name], "confidence": 1.0}
+            tag = {"label": curated[analysis.tag.field], "confidence": 1.0}
             known = {key: value for key, value in tag.items() if key in fields}
             results[name] = partial_result(
                 analysis.result, (vars(result) if result else {}) | known

@@ -102,6 +102,7 @@ class Archive:
         self,
         path: str | os.PathLike[str],
         *,
+        sound_track: int | None = None,
         frame_rate_hz: float | None = None,
         array: str | None = None,
         orientation: Orientation | None = None,
@@ -122,6 +123,8 @@ class Archive:
         rate_hz = _plain(details.pop("frame_rate", frame_rate_hz))
         reading = ReadOptions(rate_hz, array, orientation, unit).to_json()
         reading = {name.removesuffix("_hz"): value for name, value in reading.items()}
+        if sound_track is not None:
+            reading["sound_track"] = _plain(sound_track)
         upload = uploading.send(self._connection, Path(path).expanduser(), reading, self._progress)
         _, recording = self._find(upload["recording"])
         details = {name: value for name, value in details.items() if value is not None}

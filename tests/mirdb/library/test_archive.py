@@ -17,7 +17,7 @@ from mirdb.demo import concert, neurons
 from mirdb.library import connection, uploading
 from mirdb.review.models import Upload
 from tests import factories
-from tests.audio_files import encode
+from tests.audio_files import encode, sweep, video
 from tests.rows import track_row
 from tests.site import new_site
 from tests.sounds import sound, voice
@@ -118,6 +118,11 @@ def test_an_upload_says_what_it_lacks(archive, live_server, tmp_path):
     with pytest.raises(mirdb.InputError, match="give frame_rate_hz"):
         archive.upload(path)
     assert archive.upload(path, frame_rate_hz=30)["frame_rate_hz"] == 30
+
+
+def test_an_upload_chooses_a_videos_sound_track(archive, tmp_path):
+    film = video(tmp_path / "film.mov", [sweep(1, 48_000)] * 2, "mov", "pcm_s16le")
+    assert Track.objects.get(pk=archive.upload(film, sound_track=2)["id"]).sound_track == 2
 
 
 def test_each_public_name_is_in_the_manual_and_its_example_runs(

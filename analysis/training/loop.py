@@ -12,6 +12,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from analysis.errors import InputError
 from analysis.networks.precision import has_fast_bfloat16
 
 Losses = dict[str, Tensor]
@@ -181,9 +182,15 @@ def _resumed(
     checkpoint: Path, network: nn.Module, optimisers: list[torch.optim.Optimizer]
 ) -> _Progress:
     saved = torch.load(checkpoint, map_location="cpu", weights_only=True)
-    network.load_state_dict(saved.pop("network"))
-    for optimiser, state in zip(optimisers, saved.pop("optimisers"), strict=True):
-        optimiser.load_state_dict(state)
+    try:
+        network.load_state_dict(saved.pop("network"))
+        for optimiser, state in zip(optimisers, saved.pop("optimisers"), strict=True):
+            optimiser.load_state_dict(state)
+    except (RuntimeError, ValueError) as error:
+        raise InputError(
+            f"{checkpoint}: it is from a network of another shape, so this run cannot resume it. "
+            "Move it away, or give another --checkpoints."
+        ) from error
     torch.set_rng_state(saved.pop("random", torch.get_rng_state()))
     return _Progress(**saved)
 

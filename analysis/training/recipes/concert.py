@@ -52,10 +52,16 @@ def train(options: TrainingOptions) -> None:
             lead = lead_losses(network, rest, scenes)
         return losses_of(heads, targets_of(scenes, device)) | lead
 
+    def scores() -> dict[str, float]:
+        found = validate(network)
+        if options.data:  # the corpus would choose the state that has learnt least from the stems
+            found.pop("score", None)
+        return found
+
     fit(
         network,
         losses_at,
-        lambda: validate(network),
+        scores,
         checkpoint=options.checkpoints / ("concert-own.pt" if options.data else "concert.pt"),
         minutes=options.minutes or (FINE_TUNING_MINUTES if options.data else MINUTES),
         steps=options.steps,

@@ -5,6 +5,7 @@ from scipy.io import wavfile
 from analysis.errors import InputError
 from analysis.networks.weights import read_weights, shipped
 from analysis.training.concerts.own_stems import load_multitracks
+from analysis.training.recipes import concert
 from mirdb.cli import main
 from tests.sounds import RATE_HZ, strokes, voice
 
@@ -40,3 +41,18 @@ def test_fine_tuning_needs_no_corpus_and_its_weights_can_replace_the_shipped(tmp
     monkeypatch.setenv("MIRDB_WEIGHTS", "checkpoints")
     after = read_weights(shipped("concert"))[0]["body.enter.weight"]
     assert 0 < np.abs(after - before).max() < 0.05
+
+
+def test_the_corpus_does_not_choose_among_fine_tuned_states(tmp_path, monkeypatch, capsys):
+    write_piece(tmp_path / "stems" / "one", vocals=voice(200, 3), tabla=strokes([0.5, 1.5]))
+    monkeypatch.setenv("MIRDB_CORPUS", str(tmp_path / "absent"))
+    monkeypatch.chdir(tmp_path)
+    material, falling = concert._material, iter([2.0, 1.0])
+
+    def validate(network):
+        return dict.fromkeys(["voice dB", "score"], next(falling))
+
+    monkeypatch.setattr(concert, "_material", lambda *given: (material(*given)[0], validate))
+    assert main(["train", "concert", "--data", "stems", "--steps", "2"]) == 0
+    printed = capsys.readouterr().out
+    assert "valid: voice dB 1.000" in printed and "Keeping step" not in printed

@@ -3,6 +3,7 @@ import itertools
 import pytest
 import torch
 
+from analysis.errors import InputError
 from analysis.training import loop
 
 
@@ -45,6 +46,13 @@ def test_an_interrupted_run_ends_where_an_unbroken_one_does(tmp_path, capsys):
         fitted(tmp_path / "broken.pt", interrupt_at=100)
     assert torch.equal(fitted(tmp_path / "broken.pt"), fitted(tmp_path / "whole.pt"))
     assert "after 1.0 of 3 minutes" in capsys.readouterr().out
+
+
+def test_a_checkpoint_of_another_network_is_refused_by_name(tmp_path):
+    fitted(checkpoint := tmp_path / "run.pt", steps=1)
+    wider = torch.nn.Linear(5, 16)
+    with pytest.raises(InputError, match=r"run\.pt: it is from a network of another shape"):
+        loop.fit(wider, dict, dict, checkpoint=checkpoint, minutes=1, learning_rate=0.1)
 
 
 def test_a_run_of_so_many_steps_does_not_depend_on_the_clock(monkeypatch):

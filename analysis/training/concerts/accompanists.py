@@ -52,9 +52,8 @@ def play(rng: Generator, parts: Parts, line_hz: Floats, violins: float) -> Voice
     else:
         played = _sounded(rng, kind, tones if way > 0.3 else (), f0_hz)
     bins = len(played.samples) // 2 + 1
-    if (kind == "violin" and (way < 0.3 or rng.random() < 0.6)) or (kind, way < 0.15) == (
-        "plucked",
-        True,
+    if (kind == "violin" and (way < 0.3 or rng.random() < 0.6)) or (
+        kind == "plucked" and way < 0.15
     ):
         body = effects.wooden_body(rng, bins)
     else:

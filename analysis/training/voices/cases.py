@@ -43,7 +43,7 @@ def duets(songs: list[Case], count: int) -> Iterator[Case]:
 
 
 def speech_in_noise(corpus: Corpus, split: Split, snr_db: float, every: int = 1) -> Iterator[Case]:
-    """Segments of two seconds, mixed as the noise corpus's README says."""
+    """Segments of two seconds, each over noise of the next category in turn."""
     rng = np.random.default_rng(0)
     noises: dict[str, list[Floats]] = {}
     for row in corpus.rows("noise", split=split):

@@ -48,8 +48,9 @@ def sing(syllables: Sequence[Syllable], tonic_hz: float, frames: int, rate_hz: i
         places = np.arange(frames) * CONTROL_RATE_HZ / rate_hz
         return np.interp(places, np.arange(len(curve)), curve)
 
-    f0_hz = tonic_hz * 2 ** ((cents + 5 * unsteady(0.1) + 4 * unsteady(0.006)) / 1200)
-    level = level * (1 + 0.08 * unsteady(0.15) + 0.02 * unsteady(0.005))
+    # No throat holds a pitch exactly, and a voice that did would pass for an instrument.
+    f0_hz = tonic_hz * 2 ** ((cents + 9 * unsteady(0.05) + 12 * unsteady(0.004)) / 1200)
+    level = level * (1 + 0.08 * unsteady(0.15) + 0.06 * unsteady(0.005))
     numbers = np.arange(1, int(HIGHEST_HARMONIC_HZ / f0_hz.min()))[:, None]
     harmonics = _tract_gain(numbers * f0_hz, formants_hz) / numbers**1.3
     harmonics *= numbers * f0_hz < HIGHEST_HARMONIC_HZ

@@ -51,8 +51,10 @@ def test_play_starts_in_view_and_the_link_can_be_copied(page, live_server):
     track = factories.make_track(duration_s=60, assets=True)
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.goto(f"{live_server.url}/tracks/{track.pk}/")
+    drawn(page)
     page.evaluate("import('/static/js/track/view.js').then(({view}) => view.show(30, 60))")
     button(page, "Play").click()
+    expect(page.get_by_label("Position")).not_to_have_value("0")
     assert position_s(page) >= 30
     button(page, "Copy link").click()
     expect(page.locator("#toasts")).to_contain_text("copied")

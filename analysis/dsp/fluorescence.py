@@ -9,6 +9,7 @@ BASELINE_WINDOW_S = 120.0  # longer than a bout of firing, shorter than bleachin
 BASELINE_PERCENTILE = 10
 USUAL_NOISE = (0.3, 10.0)
 _CELL_S = 0.5
+_RESTING_WINDOW_S = 24.0  # longer than a burst; a cell that fires for longer seems at rest
 _ABSURD_DFF = 1e9  # beyond it, sums of squares would overflow
 
 
@@ -44,6 +45,23 @@ def baseline(trace: Floats, frame_rate_hz: float) -> Floats:
     low = ndimage.percentile_filter(cells, BASELINE_PERCENTILE, window, mode="reflect")
     smooth = ndimage.uniform_filter1d(low, window // 2, mode="nearest")
     return np.interp(np.arange(len(trace)), whole[:, size // 2], smooth).astype(trace.dtype)
+
+
+def resting_level(trace: Floats, frame_rate_hz: float) -> Floats:
+    """A baseline that follows bleaching and steps in brightness, of a trace with no gaps.
+
+    It is the running maximum of the running minimum, raised by what noise takes from a minimum.
+    """
+    size = int(np.clip(round(_CELL_S / 2 * frame_rate_hz), 1, len(trace)))
+    cells = trace[: len(trace) // size * size].reshape(-1, size).mean(axis=1)
+    smooth = ndimage.uniform_filter1d(cells, 3, mode="reflect")
+    # A dip, as when the tissue moves, would otherwise pull down all that lies around it.
+    smooth = ndimage.median_filter(smooth, 5, mode="mirror")
+    window = max(round(_RESTING_WINDOW_S * frame_rate_hz / size), 15) | 1
+    floor = ndimage.maximum_filter1d(ndimage.minimum_filter1d(smooth, window), window)
+    floor += 0.8 * np.median(np.abs(np.diff(cells))) if len(cells) > 1 else 0
+    places = size * np.arange(len(cells)) + (size - 1) / 2
+    return np.interp(np.arange(len(trace)), places, floor).astype(trace.dtype)
 
 
 def rebased(dff: Floats, frame_rate_hz: float, *, scale_known: bool = True) -> Floats:

@@ -26,6 +26,12 @@ class Spikes:
     roi_warnings: tuple[str, ...] = ()  # one per ROI, empty where there is nothing to say
     calibrated: bool = False  # whether the method was trained to get the number of spikes right
     reading: Reading | None = None
+    count_intervals: Floats | None = None  # (rois, 2): nine in ten hold the true count
+
+    @property
+    def counts(self) -> Floats:
+        """Each ROI's expected spikes over the time that it was seen."""
+        return np.array([np.nansum(row) for row in self.expected], dtype=float)
 
     @property
     def times_s(self) -> Floats:

@@ -14,7 +14,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "network",
                 "analysis.spikes.network:infer_spikes",
                 "One network for every indicator and frame rate, calibrated in spikes",
-                version=2,
+                version=3,
                 weights=("spikes",),
             ),
             Method(
@@ -32,7 +32,7 @@ ANALYSES: tuple[Analysis, ...] = (
                 "sharpened",
                 "analysis.spikes.gdspike:sharpened",
                 "GDspike on the network's output",
-                version=2,
+                version=3,
                 weights=("spikes",),
             ),
         ),

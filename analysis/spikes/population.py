@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from analysis.arrays import Floats
 from analysis.dsp.fluorescence import noise_level
 from analysis.errors import Skipped
 from analysis.results.spikes import Spikes
+from analysis.spikes.count_error import chance_of_close, interval
 from analysis.spikes.grid import GRID_RATE_HZ, rebinned
 from analysis.traces import Traces
 
@@ -27,6 +28,7 @@ class Estimate:
     expected: Floats  # on the grid
     events_s: Floats  # from the first frame
     warning: str = ""
+    spread: float | None = None  # of the error in its count, from a method that knows it
 
 
 Estimator = Callable[[Floats], Estimate]  # takes dF/F at the frame rate, with NaN in its gaps
@@ -42,6 +44,7 @@ def estimate_population(traces: Traces, estimate: Estimator, *, calibrated: bool
     expected = np.zeros((rois, frames * per_frame), np.float32)
     events_s: list[Floats] = []
     warnings: list[str] = []
+    spreads: list[float | None] = []
     varying = 0
     for trace, row in zip(traces.dff, expected, strict=True):
         seen = np.isfinite(trace)
@@ -55,10 +58,11 @@ def estimate_population(traces: Traces, estimate: Estimator, *, calibrated: bool
         frame = np.floor(found.events_s * rate_hz).astype(int).clip(0, frames - 1)
         events_s.append(traces.start_s + found.events_s[seen[frame]])
         warnings.append(found.warning)
+        spreads.append(found.spread)
     if not varying:
         raise Skipped("Every trace is flat.")
     noise = np.array([noise_level(trace, rate_hz) for trace in traces.dff])
-    return Spikes(
+    spikes = Spikes(
         expected=expected,
         bin_rate_hz=rate_hz * per_frame,
         start_s=traces.start_s,
@@ -74,6 +78,20 @@ def estimate_population(traces: Traces, estimate: Estimator, *, calibrated: bool
         calibrated=calibrated and traces.scale_known,
         reading=traces.reading,
     )
+    return _with_intervals(spikes, spreads) if any(spreads) else spikes
+
+
+def _with_intervals(spikes: Spikes, spreads: list[float | None]) -> Spikes:
+    """The confidence is the share of counts expected to be close; an ROI in doubt adds nothing."""
+    intervals = [
+        interval(count, spread) if spread else (np.nan, np.nan)
+        for count, spread in zip(spikes.counts, spreads, strict=True)
+    ]
+    chances = [
+        chance_of_close(spread) if spread and not warning else 0.0
+        for spread, warning in zip(spreads, spikes.roi_warnings, strict=True)
+    ]
+    return replace(spikes, count_intervals=np.array(intervals), confidence=float(np.mean(chances)))
 
 
 def _estimate_where_seen(trace: Floats, rate_hz: float, estimate: Estimator) -> Estimate:
@@ -81,7 +99,7 @@ def _estimate_where_seen(trace: Floats, rate_hz: float, estimate: Estimator) -> 
     last = len(trace) - int(np.isfinite(trace[::-1]).argmax())
     found = estimate(trace[:last])
     inside = found.events_s[found.events_s < last / rate_hz]
-    return Estimate(found.expected, inside, found.warning)
+    return replace(found, events_s=inside)
 
 
 def _tallied(warnings: list[str]) -> list[str]:

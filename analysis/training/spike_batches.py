@@ -35,11 +35,17 @@ class Batch:
 
 def crops(examples: list[Example], size: int, bins: int, random: np.random.Generator) -> Batch:
     chosen = [examples[index] for index in random.integers(len(examples), size=size)]
-    curves = np.zeros((size, bins, chosen[0].curves.shape[1]), np.float32)
-    counts, inside = np.zeros((2, size, bins), np.float32)
-    for row, example in enumerate(chosen):
-        start = int(random.integers(max(len(example.counts) - bins, SCORE_BINS)))
-        length = min(bins, len(example.counts) - start)
+    starts = [int(random.integers(max(len(each.counts) - bins, SCORE_BINS))) for each in chosen]
+    return crops_at([(*each, bins) for each in zip(chosen, starts, strict=True)], bins)
+
+
+def crops_at(spans: list[tuple[Example, int, int]], bins: int) -> Batch:
+    """From each example, its first bin and its most bins, padded to `bins`."""
+    chosen = [example for example, _, _ in spans]
+    curves = np.zeros((len(spans), bins, chosen[0].curves.shape[1]), np.float32)
+    counts, inside = np.zeros((2, len(spans), bins), np.float32)
+    for row, (example, start, most) in enumerate(spans):
+        length = max(min(most, len(example.counts) - start), 0)
         curves[row, :length] = example.curves[start : start + length]
         counts[row, :length] = example.counts[start : start + length]
         inside[row, :length] = 1
@@ -55,6 +61,8 @@ def correlation(output: Tensor, counts: Tensor, inside: Tensor) -> Tensor:
     def centred(values: Tensor) -> Tensor:
         sums = sum(values[:, i : i + weights.shape[1]] for i in range(1, SCORE_BINS))
         sums = (sums + values[:, : weights.shape[1]]) * weights
-        return (sums - sums.sum(1, keepdim=True) / weights.sum(1, keepdim=True)) * weights
+        return (
+            sums - sums.sum(1, keepdim=True) / weights.sum(1, keepdim=True).clamp(min=1)
+        ) * weights
 
     return functional.cosine_similarity(centred(output), centred(counts), dim=1, eps=1e-3)

@@ -116,7 +116,7 @@ def test_chunk_borders_leave_no_mark(monkeypatch):
     [
         (as_traces(transients(SPIKES_S), rate_hz=1.0), "frame rate"),
         (as_traces(transients(SPIKES_S, noise_sd=2)), "noisier"),
-        (as_traces(-transients(SPIKES_S)), "unlike"),
+        (as_traces(-transients(SPIKES_S)), "point down"),
         (as_traces(np.sin(np.arange(1800) / 3)), "unlike"),
     ],
     ids=["slow", "noisy", "upside down", "sine"],

@@ -30,15 +30,15 @@ from analysis.training.loop import Losses, fit
 from analysis.training.options import TrainingOptions
 from analysis.training.spike_batches import Batch, Example, correlation, crops_at
 
-MINUTES = 14
-COPIES = 7000
+MINUTES = 8
+COPIES = 11_000
 UNALTERED_SHARE = 0.4
-SYNTHETIC_SHARE = 0.11  # two thirds of it silent
+SYNTHETIC_SHARE = 0.12  # two thirds of it silent
 BATCH = 20
 CROP_BINS = 2560
 PROFILE_JITTER = 0.1  # or the profile would name the recording, and the network recite it
 _TOLD_SHARE = 0.45  # of the examples whose indicator the network is told
-_AGREEMENT, _YIELDING = 0.17, 0.3
+_AGREEMENT, _YIELDING = 0.14, 0.3
 
 
 @dataclass(frozen=True)
@@ -176,11 +176,13 @@ def losses_of(expected: Tensor, batch: Batch) -> Losses:
     counts, inside = batch.counts, batch.inside
     surprise = (expected - counts * torch.log(expected + 1e-5)) * inside
     totals = (expected * inside).sum(1)
-    emphasis = torch.where(batch.usual > 0, 1.0, 2.0)  # a spike in an empty ROI is the worst error
+    # Spikes invented for a quiet cell or an empty ROI are the worst error.
+    invented = ((totals + 0.5) / (counts.sum(1) + 0.5)).log().relu() / (1 + batch.usual / 2)
     return {
         "correlation": -(batch.weight * correlation(expected, counts, inside)).mean(),
         "poisson": 0.04 * (surprise.sum(1) / _size(totals, batch.usual)).clamp(max=12).mean(),
-        "count": 0.09 * (emphasis * _miscount(totals, counts.sum(1), batch.usual)).mean(),
+        "count": 0.07 * _miscount(totals, counts.sum(1), batch.usual).mean(),
+        "invented": 0.22 * invented.mean(),
     }
 
 

@@ -34,6 +34,7 @@ class Model:
     profile_mean: Floats
     profile_whitening: Floats
     error_weights: Floats | None = None  # of `error_cues`, for the spread of the error in a count
+    gain: float = 1.0  # the loss is wary of invented spikes, and so counts too few
 
     def strangeness(self, profile: Floats) -> float:
         """Above 1, the profile is more unusual than all but 1 in 200 of the training data's."""
@@ -74,12 +75,12 @@ def model_from(arrays: dict[str, Floats], settings: dict[str, int]) -> Model:
     if "tally.0.weight" not in arrays:
         raise InputError("These spike weights are of an earlier network. Run: mirdb train spikes")
     arrays = dict(arrays)
-    error_weights = arrays.pop("error_weights", None)
+    error_weights, (gain,) = arrays.pop("error_weights", None), arrays.pop("gain", [1.0])
     mean, whitening = arrays.pop("profile_mean"), arrays.pop("profile_whitening")
     network = SpikeNetwork(**settings)
     network.load_state_dict({name: torch.tensor(array) for name, array in arrays.items()})
     dtype = torch.bfloat16 if has_fast_bfloat16() else torch.float32
-    return Model(network.to(dtype).eval(), dtype, mean, whitening, error_weights)
+    return Model(network.to(dtype).eval(), dtype, mean, whitening, error_weights, float(gain))
 
 
 def error_cues(model: Model, shown: Features, count: float) -> Floats:
@@ -107,7 +108,7 @@ def expected_spikes(model: Model, shown: Features) -> Floats:
         stretch = curves[None, first : start + size + _MARGIN_BINS]
         output = model.network(stretch, profile, torch.ones(stretch.shape[:2], dtype=model.dtype))
         parts.append(output[0, start - first : start - first + size])
-    expected = torch.cat(parts)[:bins].numpy()
+    expected = model.gain * torch.cat(parts)[:bins].numpy()
     return expected if shown.shown is None else np.bincount(shown.shown, expected).astype("f")
 
 

@@ -31,14 +31,14 @@ from analysis.training.options import TrainingOptions
 from analysis.training.spike_batches import Batch, Example, correlation, crops_at
 
 MINUTES = 8
-COPIES = 11_000
+COPIES = 9000
 UNALTERED_SHARE = 0.4
 SYNTHETIC_SHARE = 0.12  # two thirds of it silent
 BATCH = 20
 CROP_BINS = 2560
 PROFILE_JITTER = 0.1  # or the profile would name the recording, and the network recite it
 _TOLD_SHARE = 0.45  # of the examples whose indicator the network is told
-_AGREEMENT, _YIELDING = 0.14, 0.3
+_AGREEMENT, _YIELDING = 0.17, 0.5
 
 
 @dataclass(frozen=True)
@@ -89,20 +89,26 @@ def train(options: TrainingOptions) -> None:
     examples = [each for pair in pairs for each in (pair.first, pair.second)]
     arrays |= familiar_profiles(examples)
     model = model_from(arrays, network.settings)
-    arrays["error_weights"] = _error_weights(model, recordings(corpus, "valid"), random)
+    arrays |= _calibration(model, recordings(corpus, "valid"), random)
     write_weights(options.out, arrays, network.settings)
 
 
-def _error_weights(model: Model, pool: list[Recording], random: np.random.Generator) -> Floats:
-    """From those recordings as they are and as other sessions and pipelines would show them."""
-    cues, errors = [], []
-    for pair in _draw_pairs(pool, COPIES // 14, random, synthetic_share=0):
-        for example in (pair.first, pair.second):
-            shown = Features(example.curves.astype(np.float32), example.profile)
-            count = float(expected_spikes(model, shown).sum())
-            cues.append(error_cues(model, shown, count))
-            errors.append(log_ratio(float(example.counts.sum()), count))
-    return fitted_weights(np.array(cues), np.array(errors))
+def _calibration(
+    model: Model, pool: list[Recording], random: np.random.Generator
+) -> dict[str, Floats]:
+    """The gain that makes the usual count right, and the weights of the error that then remains.
+
+    They come from those recordings as they are, and as other sessions would show them.
+    """
+    pairs = _draw_pairs(pool, COPIES // 14, random, synthetic_share=0)
+    examples = [each for pair in pairs for each in (pair.first, pair.second)]
+    shown = [Features(each.curves.astype(np.float32), each.profile) for each in examples]
+    counts = np.array([expected_spikes(model, each).sum() for each in shown], float)
+    truths = np.array([each.counts.sum() for each in examples], float)
+    gain = np.exp(np.median(log_ratio(truths, counts)))
+    cues = [error_cues(model, *each) for each in zip(shown, gain * counts, strict=True)]
+    weights = fitted_weights(np.array(cues), log_ratio(truths, gain * counts))
+    return {"gain": np.array([gain]), "error_weights": weights}
 
 
 def familiar_profiles(examples: list[Example]) -> dict[str, Floats]:
@@ -181,8 +187,8 @@ def losses_of(expected: Tensor, batch: Batch) -> Losses:
     return {
         "correlation": -(batch.weight * correlation(expected, counts, inside)).mean(),
         "poisson": 0.04 * (surprise.sum(1) / _size(totals, batch.usual)).clamp(max=12).mean(),
-        "count": 0.07 * _miscount(totals, counts.sum(1), batch.usual).mean(),
-        "invented": 0.22 * invented.mean(),
+        "count": 0.06 * _miscount(totals, counts.sum(1), batch.usual).mean(),
+        "invented": 0.08 * invented.mean(),
     }
 
 

@@ -38,6 +38,7 @@ class ReadOptions:
     array: str | None = None
     orientation: Orientation | None = None
     unit: Unit | None = None
+    neuropil_factor: float | None = None  # the share of the neuropil to subtract
 
     def __post_init__(self) -> None:
         rate_hz = self.frame_rate_hz
@@ -49,6 +50,10 @@ class ReadOptions:
                 f"The frame rate must be between {SLOWEST_RATE_HZ:g} and {FASTEST_RATE_HZ:g} "
                 f"frames a second, not {rate_hz!r}."
             )
+        factor = self.neuropil_factor
+        is_number = isinstance(factor, Real) and not isinstance(factor, bool)
+        if factor is not None and not (is_number and 0 <= factor <= 2):
+            raise InputError(f"The neuropil factor must be between 0 and 2, not {factor!r}.")
         if not isinstance(self.array, str | None):
             raise InputError(f"An array is chosen by its name, not by {self.array!r}.")
         for option, allowed in (("orientation", ORIENTATIONS), ("unit", UNITS)):

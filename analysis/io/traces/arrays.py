@@ -10,6 +10,7 @@ from analysis.arrays import Floats
 from analysis.io.traces import timing
 from analysis.io.traces.containers import Entry, Tree
 from analysis.io.traces.found import FEWEST_FRAMES, Found, choose_array, guess_orientation
+from analysis.io.traces.vectors import Family, families
 from analysis.traces import UNITS, Orientation, ReadOptions, Unit
 
 _RATE = re.compile(r"(fs|fr|fps|rate|(frame|sampl(e|ing)|imaging)_?(rate|freq(uency)?))(_?hz)?")
@@ -24,6 +25,20 @@ def read_arrays(tree: Tree, options: ReadOptions, format: str) -> Found:
     possible = [name for name, entry in tree.items() if could_be_traces(entry)]
     named = [name for name in possible if not _NOT_TRACES.fullmatch(leaf(name).lower())]
     named = [name for name in named if not _is_clock(name, tree[name])]
+    vectors = [name for name in named if tree[name].size == max(tree[name].shape)]
+    stacks = {
+        name: family
+        for name, family in families(tree, vectors).items()
+        if not _NOT_TRACES.fullmatch(leaf(name.removesuffix("/*")).lower())
+        if _share_a_clock(tree, family)
+    }
+    tree = tree | {name: family.entry for name, family in stacks.items()}
+    members = {member for family in stacks.values() for member in family.members}
+    described = {  # the cells of a cell array that is named as something else
+        name for name in vectors if _NOT_TRACES.fullmatch(leaf(re.sub(r"/\d+$", "", name)).lower())
+    }
+    named = [*stacks, *(name for name in named if name not in members and name not in described)]
+    possible = [*stacks, *possible]
     # Beside a matrix, a vector or a far smaller table describes the ROIs or the frames.
     largest = max((tree[name].size for name in named), default=0)
     matrices = [name for name in named if sum(side > 1 for side in tree[name].shape) == 2]
@@ -31,7 +46,22 @@ def read_arrays(tree: Tree, options: ReadOptions, format: str) -> Found:
         name for name in named if tree[name].size >= largest / 20
     ]
     name = choose_array(likely, possible, options.array)
-    return replace(read_array(tree, name, options.orientation, format), arrays=tuple(possible))
+    stack = stacks.get(name)
+    found = read_array(tree, name, "rows" if stack else options.orientation, format)
+    if stack and stack.names and not found.names:
+        found = replace(found, names=stack.names[-len(found.values) :])
+    return replace(found, arrays=tuple(possible))
+
+
+def _share_a_clock(tree: Tree, family: Family) -> bool:
+    """Vectors that each lie beside other times are recordings of their own."""
+    groups = {beside(member, "") for member in family.members}
+    clocks: dict[str, bytes] = {}
+    for name, entry in tree.items() if len(groups) > 1 else ():
+        if beside(name, "") in groups and _is_clock(name, entry):
+            times = entry.load().ravel()
+            clocks.setdefault(beside(name, ""), times[[0, -1]].tobytes())
+    return len(set(clocks.values())) <= 1
 
 
 def read_array(tree: Tree, name: str, orientation: Orientation | None, format: str) -> Found:
@@ -71,6 +101,7 @@ def read_array(tree: Tree, name: str, orientation: Orientation | None, format: s
         else None,
         true_spikes_s=(event_times_s(events),) if events else None,
         notes=(note,) if note else (),
+        frame_numbers=clocks[0][1] if clocks and times_s is None else None,
     )
 
 
@@ -120,7 +151,7 @@ def _is_clock(name: str, entry: Entry) -> bool:
     if not (is_vector and named):
         return False
     times = entry.load().ravel().astype(float)
-    return timing.rises(times[np.isfinite(times)])
+    return timing.rises(timing.without_strays(times[np.isfinite(times)]))
 
 
 def event_times_s(events: Entry) -> Floats:

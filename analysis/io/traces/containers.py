@@ -23,6 +23,7 @@ from analysis.errors import InputError
 from analysis.io.traces.found import check_size, check_unpacked
 
 MOST_ENTRIES = 200_000
+_MOST_CELLS = 20_000  # of a MATLAB v7.3 cell array, each of which is opened by itself
 _MATLAB_COMPRESSED = 15
 
 
@@ -133,7 +134,7 @@ def _hdf5_entries(name: str, item: Any, *, in_cell: bool = False) -> Iterator[tu
         return values if matlab_class is None else values.T
 
     if h5py.check_ref_dtype(item.dtype):
-        if matlab_class == b"cell" and item.size <= 1000 and not in_cell:
+        if matlab_class == b"cell" and item.size <= _MOST_CELLS and not in_cell:
             for index, reference in enumerate(read().ravel()):
                 path = f"{name}/{index}" if item.size > 1 else name
                 yield from _hdf5_entries(path, item.file[reference], in_cell=True)

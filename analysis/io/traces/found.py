@@ -34,6 +34,8 @@ class Found:
     metadata: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    frame_numbers: Floats | None = None  # where the file counts its frames
+    neuropil: Floats | None = None  # like `values`; a share of it is the background
 
 
 def check_size(values: int) -> None:

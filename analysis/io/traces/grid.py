@@ -11,11 +11,13 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.io.cells import decimal_mark, parse_number
+from analysis.io.traces import headings as heading
 from analysis.io.traces.found import check_size
-from analysis.io.traces.timing import is_time_name
+from analysis.io.traces.timing import is_time_name, seconds_per_unit
 
 _SAMPLE_ROWS = 200
-_CLOCK = re.compile(r"(?:(\d+):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
+_WITH_UNIT = re.compile(r"([-+\d.,eE]*\d)\s*(s|secs?|seconds?|ms|msec|[uµμ]s)")
+_CLOCK = re.compile(r"(?:0 days )?(?:(\d+):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
 _DATED = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:.*")
 
 
@@ -30,7 +32,7 @@ class Grid:
 def read_grid(rows: Iterable[list[str]]) -> Grid:
     lines = ((line, row) for line, row in enumerate(rows, 1) if row)
     sample = list(islice(lines, _SAMPLE_ROWS))
-    decimal = decimal_mark(row[:50] for _, row in sample)
+    decimal = decimal_mark([_WITH_UNIT.sub(r"\1", cell) for cell in row[:50]] for _, row in sample)
     kinds = [[_kind(cell, decimal) for cell in row] for _, row in sample]
     first = _first_data_row(kinds)
     body = [row for row in kinds[first:] if "number" in row]
@@ -42,7 +44,7 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
     if first and _is_like_data(sample[first - 1][1], len(body[0]), decimal):
         # Either the times of ROIs that are numbered in rows, or a frame with a spoilt cell.
         first -= 1
-        if is_time_name(sample[first][1][0]):
+        if is_time_name(corner := sample[first][1][0]) or heading.ROI.fullmatch(corner):
             labels[0] = []
         else:
             line, row = sample[first]
@@ -79,6 +81,11 @@ def read_grid(rows: Iterable[list[str]]) -> Grid:
         values = parsed.pop()
         numbers[len(parsed), : len(values)] = values
     headings = [row + [""] * (width - len(row)) for _, row in sample[:first] if any(row)]
+    for column, cell in enumerate(sample[len(sample) // 2][1][:width]):
+        if _WITH_UNIT.fullmatch(cell):  # the cells' own unit has made them seconds already
+            for row in headings:
+                if seconds_per_unit(row[column], 1.0) != 1:
+                    row[column] = "time (s)" if row is headings[0] else "s"
     return Grid(headings, numbers, labels, notes)
 
 
@@ -151,7 +158,9 @@ def _parse_row(cells: list[str], decimal: str) -> Floats:
 
 
 def _value(cell: str, decimal: str) -> float:
-    """A number, or a time of day in seconds."""
+    """A number; a time of day, or a time with its unit, in seconds."""
+    if cell.endswith(("s", "c", "d")) and (timed := _WITH_UNIT.fullmatch(cell)):
+        return parse_number(timed[1], decimal=decimal) * seconds_per_unit(timed[2], 1.0)
     if ":" not in cell:
         return parse_number(cell, decimal=decimal)
     if clock := _CLOCK.fullmatch(cell):

@@ -1,19 +1,25 @@
 """The RoiResponseSeries of an NWB 2 file, read as plain HDF5 so that every version opens."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import h5py
 import numpy as np
 
 from analysis.io.traces.arrays import as_float32, leaf
+from analysis.io.traces.caiman import caiman_verdicts
 from analysis.io.traces.containers import Tree
 from analysis.io.traces.found import Found, choose_array
-from analysis.io.traces.suite2p import NEUROPIL_SHARE
+from analysis.io.traces.suite2p import joined, planes_together, without_padding
 from analysis.traces import Orientation, ReadOptions, Unit
 
 _DERIVED = re.compile(r"neuropil|deconvol|spike|event|denoised|background", re.IGNORECASE)
 _DFF = re.compile(r"df_?over_?f|dff|df_f", re.IGNORECASE)
+_RESIDUALS = "processing/ophys/residuals/data"
+# What each program writes, whatever was imaged.
+_SUITE2P_FIXED = {"area": "V1", "indicator": "GCaMP"}
+_CAIMAN_FIXED = {"area": "brain", "indicator": "OGB-1"}
 _UNITS: dict[str, Unit] = {
     "%": "percent",
     "percent": "percent",
@@ -31,10 +37,36 @@ def roi_series(file: h5py.File, tree: Tree) -> list[str]:
 def read_nwb(file: h5py.File, tree: Tree, options: ReadOptions) -> Found:
     possible = roi_series(file, tree)
     measured = [name for name in possible if not _DERIVED.search("/".join(name.split("/")[-2:]))]
-    name = choose_array(
-        [n for n in measured if _DFF.search(n)] or measured, possible, options.array
+    measured = [name for name in measured if "chan2" not in name] or measured
+    likely = [name for name in measured if _DFF.search(name)] or measured
+    together = planes_together(likely) if _is_suite2p(tree) else {}
+    choices = (*together, *possible)
+    name = choose_array(list(together) or likely, choices, options.array)
+    found = [_read_series(file, tree, n, possible, options) for n in together.get(name, [name])]
+    return replace(joined(found), array=name, arrays=choices)
+
+
+def _is_suite2p(tree: Tree) -> bool:
+    said = tree.get("session_description")
+    return bool(said and said.is_text and said.texts() == ["suite2p_proc"]) or any(
+        name.startswith("processing/ophys/Backgrounds_0/") for name in tree
     )
+
+
+def _is_caiman(tree: Tree) -> bool:
+    marks = ("/Background_Fluorescence_Response/data", "/PlaneSegmentation/keep", _RESIDUALS)
+    return any(name.endswith(marks) for name in tree)
+
+
+def _read_series(
+    file: h5py.File, tree: Tree, name: str, possible: list[str], options: ReadOptions
+) -> Found:
     stored = _scaled(file, tree, name)
+    is_fit = _is_caiman(tree) and leaf(name) == "RoiResponseSeries" and not _DFF.search(name)
+    notes: tuple[str, ...] = ()
+    if is_fit and _RESIDUALS in tree and tree[_RESIDUALS].shape == stored.shape:
+        stored += tree[_RESIDUALS].load()
+        notes = ("The residuals were added to CaImAn's fit.",)
     times, start = tree.get(f"{name}/timestamps"), tree.get(f"{name}/starting_time")
     region = tree.get(f"{name}/rois")
     # The standard puts time first, but early writers did not.
@@ -48,13 +80,29 @@ def read_nwb(file: h5py.File, tree: Tree, options: ReadOptions) -> Found:
         if "corrected" not in (name + other).lower()
         if tree[f"{other}/data"].shape == tree[f"{name}/data"].shape
     ]
+    # Of several, its own is that of the same channel and plane.
+    neuropils = [other for other in neuropils if ("chan2" in other) == ("chan2" in name)]
+    if len(neuropils) > 1:
+        numbers = re.findall(r"\d+", name)
+        neuropils = [other for other in neuropils if re.findall(r"\d+", other) == numbers]
+    if _is_suite2p(tree) and not _DERIVED.search(name):
+        without_padding(values)
     background = None
     if len(neuropils) == 1:
-        neuropil = _scaled(file, tree, neuropils[0]) * NEUROPIL_SHARE
+        neuropil = _scaled(file, tree, neuropils[0])
         background = neuropil if orientation == "rows" else neuropil.T
     columns = _roi_columns(file, tree, name) if region and region.size == len(values) else {}
     names = columns.get("roi_name", columns.get("id"))
-    verdicts = columns.get("accepted", columns.get("iscell"))
+    marks = {
+        key: columns[key].reshape(len(values), -1)[:, 0] > 0
+        for key in ("accepted", "iscell", "keep", "rejected")
+        if key in columns
+    }
+    verdicts = marks.get("accepted", marks.get("iscell"))
+    accepted = None if verdicts is None else verdicts.tolist()
+    if _is_caiman(tree):
+        kept = marks.get("keep", marks.get("iscell"))
+        accepted = caiman_verdicts(kept, marks.get("accepted"), marks.get("rejected"))
     rate_hz = file[f"{name}/starting_time"].attrs.get("rate") if start else None
     unit = _text(file[f"{name}/data"].attrs.get("unit")).lower()
     return Found(
@@ -62,17 +110,14 @@ def read_nwb(file: h5py.File, tree: Tree, options: ReadOptions) -> Found:
         values,
         orientation,
         array=name,
-        arrays=tuple(possible),
         names=None if names is None else [_text(each) for each in names],
         times_s=times.load().astype(float) if times and times.size == values.shape[1] else None,
         frame_rate_hz=float(f"{rate_hz:.7g}") if rate_hz else None,
         start_s=float(start.load().item()) if start else 0.0,
-        unit=_UNITS.get(unit),
-        background=background,
-        background_name=f"{NEUROPIL_SHARE:g} times the neuropil",
-        accepted=None
-        if verdicts is None
-        else (verdicts.reshape(len(values), -1)[:, 0] > 0).tolist(),
+        unit="arbitrary" if is_fit else _UNITS.get(unit),
+        neuropil=background,
+        accepted=accepted,
+        notes=notes,
         metadata=_metadata(tree),
     )
 
@@ -94,7 +139,7 @@ def _roi_columns(file: h5py.File, tree: Tree, series: str) -> dict[str, Any]:
     rows = tree[f"{series}/rois"].load().ravel()
     return {
         column: entry.load()[rows]
-        for column in ("id", "roi_name", "accepted", "iscell")
+        for column in ("id", "roi_name", "accepted", "iscell", "keep", "rejected")
         if (entry := tree.get(f"{table}/{column}")) and entry.shape and entry.shape[0] > rows.max()
     }
 
@@ -107,7 +152,14 @@ def _metadata(tree: Tree) -> dict[str, str]:
         if name.startswith(("general/subject/", "general/optophysiology/"))
         if leaf(name) in meanings and entry.is_text and entry.size == 1
     }
-    return {key: value for key, value in found.items() if value.lower() not in ("", "unknown")}
+    fixed = _CAIMAN_FIXED if _is_caiman(tree) else {}
+    if _is_suite2p(tree):
+        fixed = _SUITE2P_FIXED
+    return {
+        key: value
+        for key, value in found.items()
+        if value.lower() not in ("", "unknown") and value != fixed.get(key)
+    }
 
 
 def _text(value: Any) -> str:

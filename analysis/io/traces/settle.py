@@ -9,7 +9,8 @@ from analysis.arrays import Floats
 from analysis.dsp.fluorescence import USUAL_NOISE, noise_level
 from analysis.errors import InputError
 from analysis.io.traces.found import FEWEST_FRAMES, MOST_ROIS, Found, check_size
-from analysis.io.traces.timing import fit_clock, rises
+from analysis.io.traces.suite2p import NEUROPIL_SHARE
+from analysis.io.traces.timing import fit_clock, rises, without_strays
 from analysis.io.traces.units import UNIT_NAMES, convert_to_dff, guess_unit
 from analysis.traces import (
     FASTEST_RATE_HZ,
@@ -21,6 +22,7 @@ from analysis.traces import (
 )
 
 LONGEST_NAME = 100
+_MOST_SKIPPED = 20  # frames for each that is there
 _FAR = 2.0  # times beyond the usual noise levels
 
 
@@ -31,11 +33,23 @@ def settle(found: Found, options: ReadOptions) -> Traces:
     notes, warnings = list(found.notes), list(found.warnings)
     rate_hz, start_s = found.frame_rate_hz, found.start_s
     source: Literal["option", "times", "file"] = "file"
+    background_name, factor = found.background_name, options.neuropil_factor
+    if found.neuropil is not None:
+        factor = NEUROPIL_SHARE if factor is None else factor
+        background_name = f"{factor:g} times the neuropil"
+        background = found.neuropil * np.float32(factor) if factor else None
+    elif factor:
+        warnings.append("A neuropil factor was given, but there is no neuropil to subtract.")
 
-    timed = None if found.times_s is None else np.isfinite(found.times_s)
-    if found.times_s is not None and timed is not None and rises(found.times_s[timed]):
-        clock = fit_clock(found.times_s[timed])
-        rate_hz, start_s, source = clock.frame_rate_hz, float(found.times_s[timed][0]), "times"
+    stated_s = np.zeros(0) if found.times_s is None else found.times_s
+    timed = np.isfinite(stated_s)
+    if rises(times_s := without_strays(stated_s[timed])):
+        if len(strays := np.flatnonzero(timed)[times_s != stated_s[timed]]):
+            which = "first time" if strays[0] == 0 else f"time of frame {strays[0] + 1}"
+            others = f", as were {len(strays) - 1} more" * (len(strays) > 1)
+            warnings.append(f"The {which} is out of line, and was set from its neighbours{others}.")
+        clock = fit_clock(times_s)
+        rate_hz, start_s, source = clock.frame_rate_hz, float(times_s[0]), "times"
         if not timed.all():
             warnings.append(f"{np.sum(~timed)} frames have no time, and were left out.")
         if (missing := clock.slots[-1] + 1 - len(clock.slots)) or not timed.all():
@@ -47,6 +61,14 @@ def settle(found: Found, options: ReadOptions) -> Traces:
             warnings.append(
                 f"The frame times are uneven: up to {clock.worst_error_s:.2g} s from a steady rate."
             )
+    elif (slots := _numbered_slots(found.frame_numbers)) is not None:
+        missing = slots[-1] + 1 - len(slots)
+        if missing > _MOST_SKIPPED * len(slots):
+            warnings.append("The frame numbers skip too far to be gaps, so they were closed up.")
+        elif missing:
+            values = _placed(values, slots)
+            background = None if background is None else _placed(background, slots)
+            warnings.append(f"The frame numbers skip {missing} frames, which are kept as gaps.")
     if options.frame_rate_hz is not None:
         if rate_hz and abs(rate_hz / options.frame_rate_hz - 1) > 0.01:
             warnings.append(
@@ -67,7 +89,7 @@ def settle(found: Found, options: ReadOptions) -> Traces:
                 f"{UNIT_NAMES[rival]}. Set the unit if that is wrong."
             )
     if background is not None and unit in ("raw", "arbitrary"):
-        notes.append(f"{found.background_name} was subtracted.")
+        notes.append(f"{background_name} was subtracted.")
     if dim := convert_to_dff(values, unit, rate_hz, background):
         warnings.append(f"{dim} ROIs have almost no resting brightness, so their dF/F is rough.")
     if unit != "arbitrary":
@@ -98,6 +120,14 @@ def _check_shape(values: Floats, found: Found) -> None:
             f"At least {FEWEST_FRAMES} frames are needed, and at most {MOST_ROIS:,} ROIs are "
             "taken. If it is the other way round, give --orientation."
         )
+
+
+def _numbered_slots(numbers: Floats | None) -> np.ndarray | None:
+    """Each frame's place by its number. One plane of several has every second or third."""
+    if numbers is None or not rises(numbers) or not (steps := np.diff(numbers)).all():
+        return None
+    slots = (numbers - numbers[0]) / steps.min()
+    return None if (slots % 1).any() else slots.astype(np.int64)
 
 
 def _placed(values: Floats, slots: np.ndarray) -> Floats:

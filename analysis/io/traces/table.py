@@ -9,7 +9,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.io.cells import guessed_code_page, is_workbook, read_rows, sheet_names
-from analysis.io.traces import timing
+from analysis.io.traces import headings, timing
 from analysis.io.traces.found import (
     FEWEST_FRAMES,
     MOST_VALUES,
@@ -19,13 +19,10 @@ from analysis.io.traces.found import (
     guess_orientation,
 )
 from analysis.io.traces.grid import Grid, read_grid
-from analysis.traces import Orientation, ReadOptions
+from analysis.io.traces.long import widened
+from analysis.traces import ChoiceNeeded, Orientation, ReadOptions
 
 _STATUSES = {"accepted", "rejected", "undecided"}
-_COUNTER = re.compile(
-    r"(frames?|slice|index|idx|sample|no|nr|n|x|#|unnamed: 0)([ _.]?(no|nr|num|number|index|#))?\.?"
-    r"|.*\(frames?\)"
-)
 _BACKGROUND = re.compile(r"(mean\W*)?(background|backgr|bkg|bg)\W*(\(.*\))?")
 _IMAGEJ_MEASURE = re.compile(
     r"(Area|Mean|StdDev|Mode|Min|Max|XM?|YM?|Perim\.|B[XY]|Width|Height|Major|Minor|Angle|Circ\."
@@ -48,16 +45,34 @@ def read_table(path: Path, options: ReadOptions) -> Found:
         _check_count(path)
     if len(sheets) > 1:
         sheets = [sheet for sheet in sheets if _has_traces(path, sheet)]
-    sheet = choose_array(sheets, sheets, options.array) if sheets else None
+    # In a long table, the array is a column: by itself, or after its sheet and a slash.
+    wanted, _, column = (options.array or "").partition("/") if sheets else ("", "", options.array)
+    sheet = choose_array(sheets, sheets, wanted or None) if sheets else None
     grid = read_grid(read_rows(path, sheet=sheet))
-    found = traces_in_grid(grid, options.orientation, "Excel" if sheet else "text table")
+    format = "Excel" if sheet else "text table"
+    above = f"{sheet}/" if sheet else ""
+    try:
+        long = options.orientation != "rows" and widened(grid, _header(grid)[0], column or None)
+    except ChoiceNeeded as need:
+        choices = [above + choice for choice in need.choices]
+        choose_array(choices, choices, options.array if column else None)
+        raise
+    if long:
+        found = traces_in_grid(long.grid, "columns", format)
+        measures = [above + measure for measure in long.measures]
+        found = replace(found, array=above + long.measure, arrays=(*sheets, *measures))
+        if long.accepted and len(long.accepted) == len(found.values):
+            found = replace(found, accepted=long.accepted)
+    else:
+        found = traces_in_grid(grid, options.orientation, format)
+        found = replace(found, array=sheet or "", arrays=tuple(sheets))
     if not "".join(found.names or ()).isascii() and (code_page := guessed_code_page(path)):
         warning = (
             f"The names were read in the code page {code_page}, which is a guess. "
             "If they look wrong, save the file as CSV UTF-8."
         )
         found = replace(found, warnings=(*found.warnings, warning))
-    return replace(found, array=sheet or "", arrays=tuple(sheets))
+    return found
 
 
 def traces_in_grid(grid: Grid, orientation: Orientation | None, format: str) -> Found:
@@ -65,15 +80,17 @@ def traces_in_grid(grid: Grid, orientation: Orientation | None, format: str) -> 
     series = _columns(grid) if orientation == "columns" else _rows(grid)
     names, values = series.names, series.values
     notes = list(grid.notes)
-    clocks = [i for i in range(len(names)) if _is_clock(series, i)]
+    clocks, aside = _clocks(series)
     values, warnings = _without_blank_frames(values, has_clock=bool(clocks))
     times_s = None
     # A series that is called time goes before one that only looks like it.
     for index in sorted(clocks, key=lambda i: not timing.is_time_name(names[i])):
-        if times_s is None and not _COUNTER.fullmatch(names[index].lower()):
+        if times_s is None and not headings.COUNTER.fullmatch(names[index].lower()):
             times_s, note = timing.in_seconds(values[index], names[index])
             notes.append(note)
-    rois = [i for i in range(len(names)) if i not in clocks]
+    counters = [i for i in clocks if timing.rises(values[i]) and not (values[i] % 1).any()]
+    notes += [f"{names[i]!r} is not an ROI." for i in aside]
+    rois = [i for i in range(len(names)) if i not in clocks and i not in aside]
     means = [i for i in rois if re.fullmatch(r"Mean(\d*|\(.*\))", names[i])]
     backgrounds = [i for i in rois if _BACKGROUND.fullmatch(names[i].lower())]
     if means:
@@ -95,6 +112,7 @@ def traces_in_grid(grid: Grid, orientation: Orientation | None, format: str) -> 
         accepted=[statuses[i] != "rejected" for i in rois] if statuses else None,
         notes=tuple(notes),
         warnings=warnings,
+        frame_numbers=values[counters[-1]].copy() if counters else None,
     )
 
 
@@ -127,6 +145,10 @@ def _has_traces(path: Path, sheet: str) -> bool:
 def _orientation(grid: Grid) -> Orientation:
     numbers = grid.numbers
     header, _ = _header(grid)
+    if headings.ROI.fullmatch(header[0]) and _first_frame_column(header):
+        numbers_frames = header[0].lower() == "id" and len(numbers) > numbers.shape[1]
+        if not numbers_frames:
+            return "rows"
     if any(timing.is_time_name(name) for name in header[:2]) and not grid.labels:
         return "columns"
     if any(timing.is_time_name(texts[0]) for texts in grid.labels.values()):
@@ -193,13 +215,33 @@ def _numbers_the_columns(numbers: Floats) -> bool:
     return len(first) > 2 and bool((np.diff(first) > 0).all() and np.mean(below % 1 != 0) > 0.5)
 
 
+def _first_frame_column(header: list[str]) -> int:
+    """Where the headings that number frames start, after those that describe the ROI; else 0."""
+    described = [i for i, name in enumerate(header) if name and not headings.FRAME.fullmatch(name)]
+    first = described[-1] + 1 if described else 0
+    return first if sum(map(bool, header[first:])) >= max(FEWEST_FRAMES, first) else 0
+
+
+def _are_ids(numbers: Floats) -> bool:
+    """Whether the first column is of distinct whole numbers, unlike the measurements beside it."""
+    ids, rest = numbers[:, 0], numbers[:, 1:20]
+    distinct = 1 < len(ids) == len(np.unique(ids)) and (ids % 1 == 0).all()
+    return bool(distinct and rest.size and np.mean(rest % 1 > 0) > 0.8)
+
+
 def _rows(grid: Grid) -> Series:
     numbers = grid.numbers
     names = next(iter(grid.labels.values()), [""] * len(numbers))
     skip = [i in grid.labels for i in range(numbers.shape[1])]
     ids = numbers[int(np.isnan(numbers[0, 0])) :, 0]
+    header, _ = _header(grid)
+    first = _first_frame_column(header) if not timing.is_time_name(header[0]) else 0
+    skip[:first] = [True] * first
     if not grid.labels and (
-        np.isnan(numbers[0, 0]) or (len(ids) > 1 and timing.counts_frames(ids))
+        np.isnan(numbers[0, 0])
+        or (len(ids) > 1 and timing.counts_frames(ids))
+        or headings.ROI.fullmatch(header[0])
+        or _are_ids(numbers)
     ):
         names = ["" if np.isnan(number) else f"{number:.0f}" for number in numbers[:, 0]]
         skip[0] = True
@@ -213,22 +255,35 @@ def _rows(grid: Grid) -> Series:
     return Series(values if used.all() else values[kept], [names[i] for i in kept])
 
 
-def _is_clock(series: Series, index: int) -> bool:
-    name = series.names[index]
-    called_time = timing.is_time_name(name)
-    if index > 1 and not called_time and not _COUNTER.fullmatch(name.lower()):
-        return False
-    values = series.values[index]
-    values = values[np.isfinite(values)]
-    if called_time and not timing.rises(values):
-        if index or len(values) < 2 or np.mean(np.diff(values) >= 0) < 0.9:
-            return False
-        frame = int(np.argmax(np.diff(values) < 0)) + 2
+def _clocks(series: Series) -> tuple[list[int], list[int]]:
+    """The series that time or count the frames, and the others that are no ROIs either."""
+    clocks, aside, restarting = [], [], []
+    for index, name in enumerate(series.names):
+        called_time, lowered = timing.is_time_name(name), name.lower()
+        counts = headings.COUNTER.fullmatch(lowered)
+        keeps_books = headings.BOOKKEEPING.fullmatch(lowered)
+        if index > 1 and not (called_time or counts or keeps_books):
+            continue
+        values = series.values[index]
+        values = timing.without_strays(values[np.isfinite(values)])
+        if called_time and timing.rises(values):
+            clocks.append(index)
+        elif called_time and len(values) > 1:
+            steps = np.diff(values)
+            if np.mean(steps > 0 if index else steps >= 0) >= 0.9:
+                restarting.append((index, int(np.argmax(steps < 0)) + 2))
+        elif len(series.names) > 1:
+            if timing.rises_evenly(values) and not keeps_books:
+                clocks.append(index)
+            elif (keeps_books or (counts and len(name) > 1)) and not (values % 1).any():
+                aside.append(index)
+    if restarting and not any(timing.is_time_name(series.names[i]) for i in clocks):
+        index, frame = restarting[0]
         raise InputError(
-            f"the times in {name!r} do not rise at frame {frame}. "
+            f"the times in {series.names[index]!r} do not rise at frame {frame}. "
             "Give each frame one row and each ROI one column, and each trial its own file."
         )
-    return called_time or (len(series.names) > 1 and timing.rises_evenly(values))
+    return clocks, aside + [index for index, _ in restarting]
 
 
 def _without_blank_frames(values: Floats, *, has_clock: bool) -> tuple[Floats, tuple[str, ...]]:

@@ -9,7 +9,7 @@ from analysis.arrays import Floats, Integers
 from analysis.errors import InputError
 
 _TIME_NAME = re.compile(
-    r"(^|[^a-z])(time|zeit|temps|tiempo|tempo|elapsed)|times?(stamps?)?$"
+    r"(^|[^a-z])(time|zeit|temps|tiempo|tempo|elapsed|sysclock)|times?(stamps?)?$"
     r"|^(t|ts|s|secs?|seconds|ms|msec|milliseconds)\s*($|[(\[_/])"
 )
 UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|-|counts|a\.?u\.?|[dΔ]f/f0?|)[)\]]?", re.IGNORECASE)
@@ -21,6 +21,8 @@ _SECONDS_IN = (
 )
 # Nobody images calcium once in five seconds without saying so; 200 frames a second is common.
 _LONGEST_UNLABELLED_STEP_S = 5.0
+_WILD_STEPS = 100  # no recording has one frame alone, so far before or after the others
+_CATCH_UP_FRAMES = 12  # within which a camera's buffer empties
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,26 @@ def rises_evenly(values: Floats) -> bool:
     return bool(typical > 0 and np.mean(np.abs(steps - typical) <= 0.51 * typical) > 0.9)
 
 
+def without_strays(times: Floats) -> Floats:
+    """The times, with lone wild ones put where their neighbours say; as they are if that fails."""
+    if len(times) < 10 or not np.isfinite(times).all():
+        return times
+    steps = np.diff(times)
+    usual = np.median(steps)
+    wild = (steps < 0) | (steps > _WILD_STEPS * usual)
+    stray = np.zeros(len(times), bool)
+    stray[1:-1] = ((steps[:-1] < 0) | (steps[1:] < 0)) & (times[:-2] <= times[2:])
+    stray[0], stray[-1] = wild[0] and not wild[1], wild[-1] and not wild[-2]
+    stray[1] &= not stray[0]
+    stray[-2] &= not stray[-1]
+    if usual <= 0 or not 0 < stray.sum() <= max(len(times) / 10, 2):
+        return times
+    frames = np.arange(len(times))
+    drift = np.interp(frames, frames[~stray], (times - usual * frames)[~stray])
+    mended = np.where(stray, drift + usual * frames, times)
+    return mended if rises(mended) else times
+
+
 def counts_frames(values: Floats) -> bool:
     whole = rises(values) and (values == np.round(values)).all()
     return bool(whole and np.median(np.diff(values)) == 1)
@@ -76,6 +98,20 @@ def in_seconds(times: Floats, name: str) -> tuple[Floats | None, str]:
     return times, f"Frame times are from {label}, taken to be in seconds."
 
 
+def _on_time(times_s: Floats) -> Floats:
+    """The times without lateness that the next frames make up for. A lost frame never is."""
+    steps = np.diff(times_s)
+    middle = np.sort(steps)[len(steps) // 2]
+    step_s = steps[np.abs(steps - middle) <= middle / 2].mean()
+    on_time = times_s.copy()
+    for ahead in range(1, min(_CATCH_UP_FRAMES, len(times_s))):
+        on_time[:-ahead] = np.minimum(on_time[:-ahead], times_s[ahead:] - ahead * step_s)
+    # Nothing follows the last frame, so it is taken for late if others were as late.
+    if steps[-1] - step_s <= 1.2 * (times_s - on_time).max():
+        on_time[-1] = on_time[-2] + step_s
+    return on_time
+
+
 def fit_clock(times_s: Floats) -> Clock:
     if not rises(times_s):
         raise InputError("its frame times do not rise. Correct them, or give --frame-rate.")
@@ -83,7 +119,9 @@ def fit_clock(times_s: Floats) -> Clock:
     steps = np.diff(elapsed_s)
     usual = steps[steps <= 2.5 * np.median(steps[steps > 0])].mean()
     # Rounded times also make double steps, but they make them all the time.
-    rounded = np.mean(steps > 1.6 * usual) > 0.1 or (steps == 0).any()
+    rounded = np.mean(steps > 1.6 * usual) > 0.1 or np.mean(steps == 0) > 0.05
+    if not rounded:
+        steps = np.diff(_on_time(elapsed_s))
     dropped = steps > (2.5 * np.median(steps[steps > 0]) if rounded else 1.6 * usual)
     advances = np.where(dropped, np.round(steps / steps[~dropped].mean()), 1)
     slots = np.concatenate([[0], np.cumsum(np.minimum(advances, 1e12))]).astype(np.int64)

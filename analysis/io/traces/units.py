@@ -16,6 +16,7 @@ UNIT_NAMES: dict[Unit, str] = {
 }
 _SAMPLE_ROIS = 100
 _CLOSE_CALL = 3.0
+_DEEPEST_REST_PERCENT = 10
 
 
 def guess_unit(values: Floats, frame_rate_hz: float) -> tuple[Unit, Unit | None]:
@@ -44,7 +45,22 @@ def guess_unit(values: Floats, frame_rate_hz: float) -> tuple[Unit, Unit | None]
     elif rest > 0.1 * (top - rest):  # a dim cell's noise can reach below zero
         misfits["raw"] = misfit(rest, 0) + 12
     best, second = sorted(misfits, key=lambda unit: misfits[unit])[:2]
+    # A cell cannot rest far below its own resting level, so an offset was taken from these.
+    if best == "dff" and np.median([np.median(row) for row in rows]) < -0.5:
+        return "arbitrary", best
+    if best == "percent" and not all(map(_is_centred, rows)):
+        resting = np.median([np.median(baseline(row, frame_rate_hz)) for row in rows])
+        depth = -resting - noise / 50  # beyond what noise takes from a low percentile
+        if depth > _DEEPEST_REST_PERCENT:
+            return "arbitrary", best
+        if depth > _DEEPEST_REST_PERCENT / 3:
+            return best, "arbitrary"
     return best, second if misfits[second] - misfits[best] < _CLOSE_CALL else None
+
+
+def _is_centred(row: Floats) -> bool:
+    """Whether F0 was its mean or its median, which puts an active cell's rest below zero."""
+    return bool(min(abs(row.mean()), abs(np.median(row))) < 0.05 * row.std())
 
 
 def _is_normalised(row: Floats) -> bool:

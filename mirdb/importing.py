@@ -2,24 +2,27 @@
 
 import os
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.io.folder import folders_apart
 from analysis.io.legacy_text import readable
 from analysis.io.traces import is_suite2p_folder, pack_suite2p
+from analysis.io.traces.suite2p import plane_folders, suite2p_name
 from analysis.traces import ReadOptions
 from mirdb.catalog.folders import is_meant_as_recording, walk
 from mirdb.catalog.ingest import Ingested, ingest
-from mirdb.catalog.models import Collection, Recording
+from mirdb.catalog.models import Collection, NeuronRecording, Recording
 from mirdb.review.changes import edit
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.sheets import Sheet, apply_sheet, is_sheet, plan_sheet, read_sheet
 
 ADDED, KNOWN, PASSED_OVER, REFUSED = "added", "already there", "passed over", "refused"
 RESTORED = "restored from the bin"
+_LONGEST_TITLE = 300
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Import:
         self.collection = readable(collection or "")
         self.publish = publish
         self.counts: Counter[str] = Counter()
+        self._namesakes: dict[str, list[Path]] = defaultdict(list)
         if len(self.collection) > Collection.LONGEST_NAME:
             raise InputError(f"A collection's name has {Collection.LONGEST_NAME} letters at most.")
 
@@ -62,6 +66,9 @@ class Import:
                 named[path] = True
         files = [path for path in named if path not in sheets]
         top = _top_folder(paths)
+        for path in files:
+            title, place = _session(path)
+            self._namesakes[title].append(place)
         for number, path in enumerate(files, start=1):
             verdict, detail = self._take(path, _folder_of(path, top), named=named[path])
             self.counts[verdict] += 1
@@ -80,6 +87,8 @@ class Import:
             return PASSED_OVER, f"{shown} (a metadata sheet: name it to apply it)"
         try:
             result = self._ingest(path, kept_in)
+            if result.created and isinstance(result.recording.specific, NeuronRecording):
+                self._tell_apart(result.recording, path)
             self._place(result.recording)
         except OSError as error:
             return REFUSED, f"{shown}: {error.strerror or error}."
@@ -98,17 +107,28 @@ class Import:
     def _ingest(self, path: Path, kept_in: str) -> Ingested:
         options = self.options.to_json()
         # Suite2p's F.npy is read with the files beside it, so they are its original together.
-        folder = (path.parent if path.name == "F.npy" else path).resolve()
-        if not (path.exists() and is_suite2p_folder(folder)):
+        if not (folder := _suite2p_folder(path)):
             return ingest(
                 path, sound_track=self.sound_track, folder=kept_in, reading_options=options
             )
         with tempfile.TemporaryDirectory() as scratch:
             packed = Path(scratch, "suite2p.zip")
             pack_suite2p(folder, packed)
-            # Every session's folder is called suite2p/plane0, so the name starts above it.
-            parts = folder.parts[-3:] if folder.parent.name == "suite2p" else folder.parts[-1:]
-            return ingest(packed, name=f"{' '.join(parts)}.zip", reading_options=options)
+            return ingest(packed, name=f"{suite2p_name(folder)}.zip", reading_options=options)
+
+    def _tell_apart(self, recording: Recording, path: Path) -> None:
+        """Lead a new session's title with its folders, where another would have the same."""
+        title, place = _session(path)
+        folders = folders_apart(place, self._namesakes[title])
+        above = [part for part in place.parent.parts[1:] if part != "suite2p"]
+        others = NeuronRecording.objects.exclude(pk=recording.pk)
+        for depth in range(len(folders), len(above) + 1):
+            title = " ".join([*map(readable, above[len(above) - depth :]), recording.title])
+            if not others.filter(title=title).exists():
+                break
+        if title != recording.title:
+            edit(recording, {"title": title[-_LONGEST_TITLE:]}, user=None)
+            recording.refresh_from_db()
 
     def _place(self, recording: Recording) -> None:
         values: dict[str, object] = {}
@@ -119,6 +139,25 @@ class Import:
             values["published"] = True
         if values:
             edit(recording, values, user=None)
+
+
+def _suite2p_folder(path: Path) -> Path | None:
+    folder = (path.parent if path.name == "F.npy" else path).resolve()
+    try:
+        is_one = path.exists() and (is_suite2p_folder(folder) or plane_folders(folder))
+    except OSError:  # reading it will say why
+        return None
+    return folder if is_one else None
+
+
+def _session(path: Path) -> tuple[str, Path]:
+    """A recording's title by its own name, and the outermost path that the title speaks of."""
+    if not (folder := _suite2p_folder(path)):
+        return path.stem, path.resolve()
+    title = suite2p_name(folder)
+    while folder != folder.parent and "suite2p" in folder.parts[-2:]:
+        folder = folder.parent
+    return title, folder
 
 
 def _apply(sheet: Sheet, folder: Path) -> Iterator[Line]:

@@ -20,7 +20,13 @@ def add_trace_options(parser: ArgumentParser) -> None:
     traces.add_argument("--array", metavar="NAME", help="the array or sheet to read")
     traces.add_argument("--orientation", choices=ORIENTATIONS, help="where the ROIs are")
     traces.add_argument("--unit", choices=UNITS, help="what the numbers are")
+    traces.add_argument(
+        "--neuropil-factor", type=float, metavar="R", help="the share of neuropil to subtract (0.7)"
+    )
 
 
 def trace_options(arguments: Namespace) -> ReadOptions:
-    return ReadOptions(arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit)
+    factor = getattr(arguments, "neuropil_factor", None)
+    return ReadOptions(
+        arguments.frame_rate, arguments.array, arguments.orientation, arguments.unit, factor
+    )

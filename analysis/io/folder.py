@@ -2,18 +2,28 @@
 
 import json
 import math
+import os
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote_to_bytes, urlsplit
 
 import numpy as np
 
 from analysis.io.legacy_text import readable_name
 from analysis.io.packed import PACKED, pack, sounds_of
 from analysis.io.roi_tables import ROI_TABLE, csv_text, roi_table
+from analysis.io.spike_exports import (
+    EVENT_TABLE,
+    FRAME_TABLE,
+    WHOLE_FILES,
+    WriteWhole,
+    in_frames,
+    judged_events,
+)
 from analysis.io.tables import Results, table_names, table_text
 from analysis.io.wav import wav_bytes
 from analysis.parallel import in_order
@@ -22,12 +32,47 @@ from analysis.results.stems import STEM_NAMES
 
 FORMAT_VERSION = 1
 REPORT = "result.json"
+# Users have files of these names too, so they are ours only where the report lists them.
+_EXPORTS = (EVENT_TABLE, FRAME_TABLE, *WHOLE_FILES)
 
 
 def choose_folder(out: Path, source: Path) -> Path:
     """`out/<stem>`, or `<stem>-2` and so on where that holds the results of another file."""
+    return _numbered(out, _stem(source), source)
+
+
+def session_folder(out: Path, source: Path, others: Iterable[Path] = ()) -> Path:
+    """`out/<stem>`, led by the folders that tell it from other sessions of that stem.
+
+    Those are among `others`, or have their results in `out` already.
+    """
+    stem = _stem(source)
+    rivals = [each for each in others if _stem(each) == stem]
+    for folder in sorted(out.iterdir()) if out.is_dir() else ():
+        if stem in folder.name and (uri := _earlier_source(folder)):
+            earlier = Path(os.fsdecode(unquote_to_bytes(urlsplit(uri).path)))
+            if earlier == source.resolve() and _is_free_for(folder, source):
+                return folder
+            rivals += [earlier] * (earlier.is_absolute() and _stem(earlier) == stem)
+    name = "-".join([*folders_apart(source, rivals), stem])
+    while len(os.fsencode(name)) > 240:  # the most that a file system takes is 255
+        name = name[1:]
+    return _numbered(out, name, source)
+
+
+def folders_apart(source: Path, rivals: Iterable[Path]) -> list[str]:
+    """The folders above `source`, from the first that it does not share with all its rivals."""
+    own = source.resolve().parent
+    shared = os.path.commonpath([own, *(each.resolve().parent for each in rivals)])
+    return [part for part in own.relative_to(shared).parts if part != "suite2p"]
+
+
+def _stem(source: Path) -> str:
     stem = source.resolve().name if source.is_dir() else source.stem
-    stem = stem if stem.strip(".") else "recording"
+    return stem if stem.strip(".") else "recording"
+
+
+def _numbered(out: Path, stem: str, source: Path) -> Path:
     folders = (out / (stem if number == 1 else f"{stem}-{number}") for number in count(1))
     return next(each for each in folders if _is_free_for(each, source))
 
@@ -39,10 +84,13 @@ def write_folder(
     results: Results,
     *,
     accepted: Sequence[bool] | None = None,
+    write_whole: WriteWhole | None = None,
+    per_frame: bool = False,
 ) -> None:
     """Replace the folder's results. The old ones stay until all the new ones are written.
 
-    With no `source`, the report names its own. `accepted` is the verdict on each ROI of traces.
+    With no `source`, the report names its own. `accepted` is the verdict on each ROI of traces,
+    and `per_frame` adds a table of their spikes in each frame.
     """
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as scratch:
@@ -54,15 +102,24 @@ def write_folder(
         files |= {name: map(str.encode, table_text(name, results)) for name in table_names(results)}
         if accepted and (spikes := results.get("spikes")):
             files[ROI_TABLE] = map(str.encode, csv_text(roi_table(spikes, accepted)))
+            files[EVENT_TABLE] = map(str.encode, csv_text(judged_events(spikes, accepted)))
+        if per_frame and (spikes := results.get("spikes")):
+            by_frame = table_text("spikes.csv", {"spikes": in_frames(spikes)})
+            files[FRAME_TABLE] = map(str.encode, by_frame)
+        if write_whole:
+            for name in WHOLE_FILES:
+                write_whole(staged / name)
         list(in_order(lambda name: _write(staged / name, files[name]), files))
         if any(result is not None for result in results.values()):
             pack(results, accepted, staged / PACKED)
         origin = origin_of(source) if source else None
         whole = _plain({"format_version": FORMAT_VERSION, "source": origin, **report})
+        if exports := [name for name in _EXPORTS if (staged / name).exists()]:
+            whole["exports"] = exports
         text = json.dumps(whole, indent=2, ensure_ascii=False) + "\n"
         (staged / REPORT).write_text(text, encoding="utf-8", errors="replace")
 
-        for name in dict.fromkeys([*files, *_ours()]):
+        for name in dict.fromkeys([*files, *exports, *_listed_exports(folder), *_ours()]):
             if (staged / name).exists():
                 (folder / name).parent.mkdir(exist_ok=True)
                 (staged / name).replace(folder / name)
@@ -79,9 +136,19 @@ def origin_of(source: Path) -> dict[str, str]:
 
 def files_at_risk(folder: Path) -> list[str]:
     """What writing results there would replace or remove, though mirdb did not write it."""
+    names = [*_ours(), *_EXPORTS]
     if _earlier_source(folder) is not None:
+        of_traces = (folder / "spikes.csv").exists()
+        names = [name for name in _EXPORTS if of_traces and name not in _listed_exports(folder)]
+    return [name for name in names if (folder / name).exists()]
+
+
+def _listed_exports(folder: Path) -> list[str]:
+    try:
+        listed = json.loads((folder / REPORT).read_bytes())["exports"]
+        return [name for name in _EXPORTS if name in listed]
+    except (OSError, ValueError, LookupError, TypeError):
         return []
-    return [name for name in _ours() if (folder / name).exists()]
 
 
 def _ours() -> list[str]:

@@ -29,4 +29,5 @@ class NeuronRecordingViewSet(RecordingViewSet):
             array=fields.pop("array", None),
             orientation=fields.pop("orientation", None),
             unit=fields.pop("unit", None),
+            neuropil_factor=fields.pop("neuropil_factor", None),
         ).to_json()

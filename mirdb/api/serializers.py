@@ -111,6 +111,9 @@ class NeuronUploadSerializer(UploadSerializer):
         required=False, help_text=f"Where the ROIs are: {' or '.join(ORIENTATIONS)}."
     )
     unit = serializers.CharField(required=False, help_text=f"One of: {', '.join(UNITS)}.")
+    neuropil_factor = serializers.FloatField(
+        required=False, allow_null=True, help_text="The share of neuropil to subtract; else 0.7."
+    )
 
     class Meta:
         model = NeuronRecording
@@ -121,6 +124,7 @@ class NeuronUploadSerializer(UploadSerializer):
             "array",
             "orientation",
             "unit",
+            "neuropil_factor",
             *DETAILS,
             *NEURON_DETAILS,
         )

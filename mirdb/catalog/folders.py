@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from analysis.io.traces import is_suite2p_folder
+from analysis.io.traces.suite2p import BESIDE_PLANES, plane_folders
 
 _AUDIO = (
     "aac aif aifc aiff caf flac m4a mka mkv mov mp2 mp3 mp4 mxf oga ogg opus rf64 w64 wav webm wma"
@@ -14,7 +15,7 @@ SYSTEM_FOLDERS = ("__MACOSX", "@eaDir")
 
 
 def walk(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
-    """Each file that is not hidden, by name. A Suite2p folder is one recording, so it is one path.
+    """Each file that is not hidden, by name. A Suite2p folder, with all its planes, is one path.
 
     A folder that cannot be listed is given too, for the caller to report.
     """
@@ -29,6 +30,11 @@ def walk(folder: Path, seen: set[Path] | None = None) -> Iterator[Path]:
     if entries is None:
         yield folder
         return
+    if planes := plane_folders(folder):
+        entries = [entry for entry in entries if entry.name not in BESIDE_PLANES]
+    if len(planes) > 1:
+        yield folder
+        entries = [entry for entry in entries if entry not in planes]
     for entry in entries:
         if entry.name.startswith(".") or entry.name in SYSTEM_FOLDERS:
             continue

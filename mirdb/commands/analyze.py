@@ -11,10 +11,10 @@ from pathlib import Path
 from analysis.allocator import reuse_freed_memory
 from analysis.choices import Choices, parse_choices
 from analysis.errors import InputError
-from analysis.io.folder import choose_folder, origin_of
+from analysis.io.folder import choose_folder, origin_of, session_folder
 from analysis.io.recording import shown_path
 from analysis.suite import ANALYSES
-from analysis.traces import ReadOptions
+from analysis.traces import ReadOptions, Traces
 from mirdb.library import analyzing
 from mirdb.trace_options import add_sound_options, add_trace_options, trace_options
 
@@ -28,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--option", "NAME.KEY=VALUE", "set an option of an analysis's method"),
     ):
         parser.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    parser.add_argument(
+        "--per-frame", action="store_true", help="for traces, also write the spikes in each frame"
+    )
     add_sound_options(parser)
     add_trace_options(parser)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
@@ -51,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     failed = False
     for path in dict.fromkeys(arguments.files):
         try:
-            failed |= not _analyze(path, arguments.out, choices, reading, sound_track)
+            failed |= not _analyze(path, arguments, choices, reading, sound_track)
         except InputError as error:
             failed = True
             print(error, file=sys.stderr)
@@ -63,10 +66,14 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _analyze(
-    path: Path, out: Path, choices: Choices, reading: ReadOptions, sound_track: int | None
+    path: Path,
+    arguments: argparse.Namespace,
+    choices: Choices,
+    reading: ReadOptions,
+    sound_track: int | None,
 ) -> bool:
     """Whether every analysis was done or skipped."""
-    name = shown_path(path)
+    name, out = shown_path(path), arguments.out
     recording = analyzing.read_file(path, reading, sound_track)
     analyzing.check_fit(recording, choices, name)
     result = analyzing.run(recording, origin_of(path), choices)
@@ -75,7 +82,11 @@ def _analyze(
     for analysis, report in result.analyses.items():
         if report["status"] == "failed":
             print(f"{name}: {analysis} failed: {report['reason']}", file=sys.stderr)
-    folder = result.save(choose_folder(out.absolute(), path))
+    if isinstance(recording, Traces):
+        folder = session_folder(out.absolute(), path, arguments.files)
+    else:
+        folder = choose_folder(out.absolute(), path)
+    result.save(folder, per_frame=getattr(arguments, "per_frame", False))
     statuses = [each["status"] for each in result.analyses.values()]
     tally = ", ".join(f"{statuses.count(status)} {status}" for status in sorted(set(statuses)))
     print(f"{name} -> {shown_path(out / folder.name)} ({tally})", flush=True)

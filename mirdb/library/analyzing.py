@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Iterable, Mapping
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from analysis.errors import InputError
 from analysis.io.audio import RATES_HZ
 from analysis.io.folder import origin_of
 from analysis.io.recording import read_recording
+from analysis.io.spike_exports import write_whole
 from analysis.samples import MAX_CHANNELS, as_numbers, as_scalar
 from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import plan, run_suite, source_of
@@ -37,6 +39,7 @@ def analyze(
     array: str | None = None,
     orientation: Orientation | None = None,
     unit: Unit | None = None,
+    neuropil_factor: float | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Analyse a file, samples of sound at `rate_hz`, or calcium traces at `frame_rate_hz`.
@@ -44,8 +47,8 @@ def analyze(
     Samples are of any real type, with channels first or last. Traces are an array or a DataFrame,
     with ROIs in rows or columns. `only` names the analyses to run, with whatever they need.
     `methods` and `options` are keyed by analysis, and ask for it too. `sound_track` chooses among
-    a video's, from 1; `array`, `orientation` and `unit` say how to read traces. A progress bar
-    shows in a terminal or a notebook, unless `progress` says otherwise.
+    a video's, from 1; `array`, `orientation`, `unit` and `neuropil_factor` say how to read traces.
+    A progress bar shows in a terminal or a notebook, unless `progress` says otherwise.
 
     >>> result = mirdb.analyze("concert.mp3", only="pitch", methods={"pitch": "modgd"})
     >>> result.analyses["pitch"]["method"]
@@ -55,7 +58,7 @@ def analyze(
     """
     choices = check_choices(only, methods, options)
     sound_track = as_scalar(sound_track)
-    reading = ReadOptions(as_scalar(frame_rate_hz), array, orientation, unit)
+    reading = ReadOptions(as_scalar(frame_rate_hz), array, orientation, unit, neuropil_factor)
     if sound_track is not None and (not isinstance(sound_track, int) or sound_track < 1):
         raise InputError(f"sound_track counts from 1, so it cannot be {sound_track!r}.")
     with errors_with_keywords(), progress_bar("reading", progress, bar_format="{desc} [{elapsed}]"):
@@ -98,7 +101,8 @@ def run(
         recording, only=choices.only, methods=choices.methods, parameters=choices.parameters
     )
     planned = plan(source_of(recording), choices.only)
-    reports, results, said = {}, {}, list(recording.warnings)
+    results: dict[str, Any] = {}
+    reports, said = {}, list(recording.warnings)
     with progress_bar(source["name"], progress, total=len(planned), bar_format=STEPS) as bar:
         for analysis in planned:
             bar.set_description_str(f"{source['name']}: {analysis.name}")
@@ -110,10 +114,14 @@ def run(
                 results[analysis.name] = outcome.result
             said += getattr(outcome.result, "warnings", ())
             bar.update()
-    accepted = None
+    accepted = whole = None
     if isinstance(recording, Traces):
         accepted = recording.accepted or (True,) * len(recording.roi_names)
-    return Result(source, recording.duration_s, dict.fromkeys(said), reports, results, accepted)
+        if spikes := results.get("spikes"):
+            method = reports["spikes"]["method"]
+            whole = partial(write_whole, source["name"], recording, spikes, method)
+    distinct = dict.fromkeys(said)
+    return Result(source, recording.duration_s, distinct, reports, results, accepted, whole)
 
 
 def _read(

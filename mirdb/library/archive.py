@@ -1,6 +1,7 @@
 """`mirdb.Archive`."""
 
 import os
+import shutil
 import tempfile
 import time
 import warnings
@@ -96,7 +97,8 @@ class Archive:
                 report.update(status="done", reason="", summary=result.summary())
         source = {"name": recording["title"], "uri": f"{self._connection.url}/api/v1/{route}"}
         duration_s, said = recording["duration_s"], recording["warnings"]
-        return Result(source, duration_s, said, reports, results, accepted)
+        whole = _Downloads(self, route) if "spikes" in results else None
+        return Result(source, duration_s, said, reports, results, accepted, whole)
 
     def upload(
         self,
@@ -107,6 +109,7 @@ class Archive:
         array: str | None = None,
         orientation: Orientation | None = None,
         unit: Unit | None = None,
+        neuropil_factor: float | None = None,
         **details: Any,
     ) -> dict[str, Any]:
         """Add a file or a Suite2p folder, and give its catalog entry. `details` are as for `edit`.
@@ -121,7 +124,7 @@ class Archive:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"Give the path of a file to upload, not a {type(path).__name__}.")
         rate_hz = _plain(details.pop("frame_rate", frame_rate_hz))
-        reading = ReadOptions(rate_hz, array, orientation, unit).to_json()
+        reading = ReadOptions(rate_hz, array, orientation, unit, _plain(neuropil_factor)).to_json()
         reading = {name.removesuffix("_hz"): value for name, value in reading.items()}
         if sound_track is not None:
             reading["sound_track"] = _plain(sound_track)
@@ -236,6 +239,21 @@ class Archive:
             path = Path(folder, route.rpartition("/")[2])
             self._connection.ask("GET", route, write)
             yield path
+
+
+class _Downloads:
+    """Fetches a neuron recording's large exports when its result is saved."""
+
+    def __init__(self, archive: Archive, route: str) -> None:
+        self._archive, self._route = archive, route
+
+    def __call__(self, path: Path) -> None:
+        with self._archive._downloaded(f"{self._route}downloads/{path.name}") as fetched:
+            shutil.move(fetched, path)
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """A pickled result must not carry the token."""
+        return type(None), ()
 
 
 def _first_line(answer: requests.Response) -> str:

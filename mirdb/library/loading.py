@@ -2,8 +2,10 @@
 
 import json
 import os
+import shutil
 import struct
 import zipfile
+from functools import partial
 from pathlib import Path
 
 from analysis.audio import Audio
@@ -81,4 +83,10 @@ def _read(folder: Path) -> Result:
 
         results, accepted = results_from_tables(folder, analyses), None
     source = report.get("source") or {"name": folder.name, "uri": ""}
-    return Result(source, duration_s, report.get("warnings", ()), analyses, results, accepted)
+    said, copy = report.get("warnings", ()), partial(_copy, folder, report.get("exports", ()))
+    return Result(source, duration_s, said, analyses, results, accepted, copy)
+
+
+def _copy(folder: Path, exports: list[str], path: Path) -> None:
+    if path.name in exports and (folder / path.name).is_file():
+        shutil.copyfile(folder / path.name, path)

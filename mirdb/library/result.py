@@ -14,6 +14,7 @@ from analysis.io.folder import files_at_risk, write_folder
 from analysis.io.layers import layers_of
 from analysis.io.packed import sounds_of
 from analysis.io.roi_tables import event_table, roi_table
+from analysis.io.spike_exports import WriteWhole, in_frames
 from analysis.registry import ANALYSES
 from analysis.results.layers import TO_THE_END, Column, Layer
 from analysis.results.stems import STEM_NAMES
@@ -45,6 +46,7 @@ class Result:
         analyses: Mapping[str, dict[str, Any]],
         results: Mapping[str, Any],
         accepted: Sequence[bool] | None = None,
+        write_whole: WriteWhole | None = None,
     ) -> None:
         self.source = dict(source)
         self.name = source["name"]
@@ -53,6 +55,7 @@ class Result:
         self.analyses = dict(analyses)
         self.results = dict(results)
         self._accepted = accepted
+        self._write_whole = write_whole
 
     def __getattr__(self, name: str) -> Any:
         if name not in ANALYSES:
@@ -81,8 +84,10 @@ class Result:
         """
         return next((sound.rate_hz for sound in sounds_of(self.results).values()), None)
 
-    def table(self, name: str) -> "DataFrame":
+    def table(self, name: str, *, per_frame: bool = False) -> "DataFrame":
         """A table with the columns and rounding of its CSV file, by its name or its analysis's.
+
+        With `per_frame`, `spikes` has one row for each frame.
 
         >>> list(result.table("pitch").columns)
         ['time_s', 'f0_hz', 'confidence']
@@ -93,7 +98,8 @@ class Result:
         if name in (of_rois := self._roi_tables()):
             table = DataFrame({key: _listed(each) for key, each in of_rois[name]().items()})
             return table.astype({"noise": float}).round({"noise": 3}) if "noise" in table else table
-        columns = self._layer(name).table()
+        by_frame = per_frame and name == "spikes"
+        columns = (in_frames(self.spikes).layers()[0] if by_frame else self._layer(name)).table()
         table = DataFrame({place: self._cells(each) for place, each in enumerate(columns)})
         return table.set_axis([column.name for column in columns], axis=1)
 
@@ -126,8 +132,10 @@ class Result:
         layers = [self._layer(name) for name in names] or [*self._layers(self.results).values()]
         return figure(self.name, self.duration_s, layers, {} if layers else sounds_of(self.results))
 
-    def save(self, folder: str | os.PathLike[str]) -> Path:
+    def save(self, folder: str | os.PathLike[str], *, per_frame: bool = False) -> Path:
         """Write what `mirdb analyze` writes for a file, replacing any earlier results there.
+
+        For traces, `per_frame` adds a table with one row for each frame.
 
         >>> (result.save("out") / "pitch.csv").exists()
         True
@@ -147,7 +155,15 @@ class Result:
                     f"{path}: saving would replace {at_risk[0]}, which is not part of a saved "
                     "result. Give another folder."
                 )
-            write_folder(path, None, report, self.results, accepted=self._accepted)
+            write_folder(
+                path,
+                None,
+                report,
+                self.results,
+                accepted=self._accepted,
+                write_whole=vars(self).get("_write_whole"),
+                per_frame=per_frame,
+            )
         except (FileExistsError, NotADirectoryError, PermissionError) as error:
             raise InputError(
                 f"{path}: cannot be used as a folder: {error.strerror}. Give another."

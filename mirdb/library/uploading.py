@@ -22,11 +22,13 @@ def send(
     """The finished upload, as the API shows it."""
     if path.is_dir():
         from analysis.io.traces import is_suite2p_folder, pack_suite2p
+        from analysis.io.traces.suite2p import plane_folders, suite2p_name
 
-        if not is_suite2p_folder(path):
+        path = path / "suite2p" if plane_folders(path / "suite2p") else path
+        if not (is_suite2p_folder(path) or plane_folders(path)):
             raise InputError(f"{path}: it is a folder, and not Suite2p's. Upload each file of it.")
         with tempfile.TemporaryDirectory() as folder:
-            packed = Path(folder, f"{path.resolve().name}.zip")
+            packed = Path(folder, f"{suite2p_name(path)}.zip")
             pack_suite2p(path, packed)
             return send(connection, packed, reading, progress)
     try:

@@ -45,6 +45,9 @@ class FinishSerializer(serializers.Serializer):
     array = serializers.CharField(required=False)
     orientation = serializers.ChoiceField(ORIENTATIONS, required=False)
     unit = serializers.ChoiceField(UNITS, required=False)
+    neuropil_factor = serializers.FloatField(
+        required=False, allow_null=True, help_text="The share of neuropil to subtract; else 0.7."
+    )
     sound_track = SoundTrackField()
 
 

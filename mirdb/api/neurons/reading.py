@@ -28,6 +28,9 @@ class ReadOptionsSerializer(serializers.Serializer):
     array = _option("Where the file holds several.")
     orientation = _option(f"Where the ROIs are: {' or '.join(ORIENTATIONS)}.")
     unit = _option(f"One of: {', '.join(UNITS)}.")
+    neuropil_factor = serializers.FloatField(
+        required=False, allow_null=True, help_text="The share of neuropil to subtract; else 0.7."
+    )
 
 
 class PreviewRequestSerializer(ReadOptionsSerializer):

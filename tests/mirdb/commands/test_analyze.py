@@ -113,6 +113,10 @@ def test_an_input_is_never_overwritten_by_its_results(tmp_path):
         "results.npz",
         "spikes.csv",
         "rois.csv",
+        "events.csv",
+        "recording.npz",
+        "recording.mat",
+        "recording.nwb",
     }
 
 
@@ -178,3 +182,26 @@ def test_a_wrong_choice_is_explained_and_nothing_is_written(tmp_path, capsys, wo
     assert analyze(song(tmp_path / "a.wav"), *words) == 1
     assert message in capsys.readouterr().err
     assert not list(tmp_path.glob("out/*"))
+
+
+def test_sessions_are_named_by_their_folders_and_get_every_export(tmp_path):
+    planes = [tmp_path / animal / "day1/suite2p/plane0" for animal in ("m1", "m2")]
+    for plane in planes:
+        plane.mkdir(parents=True)
+        np.save(plane / "F.npy", np.random.default_rng(0).gamma(1, 20, (2, 300)) + 1000)
+        np.save(plane / "iscell.npy", [[1, 0.9], [0, 0.1]])
+    flags = "--frame-rate", 10, "--method", "spikes=gdspike"
+    assert analyze(*planes, *flags, "--per-frame") == 0
+    assert analyze(planes[1], *flags) == 0
+    first, second = sorted((tmp_path / "out").iterdir())
+    assert (first.name, second.name) == ("m1-day1-plane0", "m2-day1-plane0")
+    assert files(first) - files(second) == {"spikes_per_frame.csv"}
+    assert np.load(first / "recording.npz")["accepted"].tolist() == [True, False]
+    events = [line.split(",") for line in (first / "events.csv").read_text().split()[1:]]
+    assert {(roi, verdict) for roi, _, verdict in events} == {("0", "true"), ("1", "false")}
+    bins, frames = (
+        np.loadtxt(first / name, delimiter=",", skiprows=1)
+        for name in ("spikes.csv", "spikes_per_frame.csv")
+    )
+    assert frames[:, 0] == pytest.approx(np.arange(300) / 10)
+    assert frames[:, 1:].sum(axis=0) == pytest.approx(bins[:, 1:].sum(axis=0), rel=1e-3)

@@ -89,3 +89,21 @@ def test_a_sheet_is_applied_only_when_named_and_brings_its_files(folder, capsys)
     assert "c.wav" in capsys.readouterr().err
     titles = dict(Track.objects.values_list("title", "raga"))
     assert titles == {"Varnam": "Tōḍi", "Kriti": "Kalyāṇi"}
+
+
+def test_each_animals_planes_are_one_recording_with_a_title_of_its_own(folder):
+    for seed, animal in enumerate(("m1", "m2", "m3")):
+        cells = np.random.default_rng(seed).normal(1000, 20, (4, 300))
+        session = folder / animal / "day1/suite2p"
+        for plane, values in {"plane0": cells[:2], "plane1": cells[2:], "combined": cells}.items():
+            (session / plane).mkdir(parents=True)
+            np.save(session / plane / "F.npy", values)
+            np.save(session / plane / "Fneu.npy", values / 10)
+        np.save(session / "db.npy", np.array({}))
+    assert run(folder / "m1", folder / "m2", "--frame-rate", 30) == 0
+    assert run(folder / "m3", "--frame-rate", 30, "--neuropil-factor", 0.5) == 0
+    assert sorted(NeuronRecording.objects.values_list("title", "roi_count")) == [
+        ("day1 suite2p", 4),
+        ("m1 day1 suite2p", 4),
+        ("m2 day1 suite2p", 4),
+    ]

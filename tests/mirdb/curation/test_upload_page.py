@@ -115,3 +115,16 @@ def test_a_dropped_folder_is_sorted_out_file_by_file(desk, tmp_path):
     assert (neurons.roi_count, neurons.frame_rate_hz) == (4, 15)
     link = desk.get_by_role("link", name="Check how it was read")
     expect(link).to_have_attribute("href", f"/neurons/{neurons.pk}/reading/")
+
+
+def test_a_chosen_folder_of_planes_is_one_recording(desk, tmp_path):
+    folder, cells = tmp_path / "day1", np.random.default_rng(0).normal(200, 3, (4, 300))
+    for plane, values in {"plane0": cells[:2], "plane1": cells[2:], "combined": cells}.items():
+        (folder / "suite2p" / plane).mkdir(parents=True)
+        np.save(folder / "suite2p" / plane / "F.npy", values)
+        np.save(folder / "suite2p" / plane / "Fneu.npy", values / 10)
+    np.save(folder / "suite2p" / "settings.npy", np.array({}))
+    desk.visit("/upload/")
+    desk.locator("input[webkitdirectory]").set_input_files(folder)
+    expect(desk.locator("#tally")).to_have_text("1 with a question")
+    expect(desk.locator("#transfers")).to_contain_text("frame rate")

@@ -16,4 +16,4 @@ BOOKKEEPING = re.compile(
     r"(buffer|cam(era)?|trial|sweep|block|plane|session|(dropped|lost)([ _]?frames?)?)"
     r"([ _.]?(id|index|idx|no|nr|num|number|count|size|#))?"
 )
-FRAME = re.compile(r"(frame|time|t|f|v|var|x)?[ _.]?\d+([.,]\d+)?", re.IGNORECASE)
+FRAME = re.compile(r"(frame|time|t|f|v|var|x)?[ _.]?\d+([.,]\d+)?(e[-+]?\d+)?", re.IGNORECASE)

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -39,6 +40,9 @@ class _Owners:
 
 def widened(grid: Grid, header: list[str], wanted: str | None) -> Widened | None:
     """None if the table is not long. `wanted` names the column of values."""
+    if not (grid.labels or "Mean" in header or any(map(headings.ROI.fullmatch, header))):
+        return None
+    grid = _without_blank_rows(grid)
     lowered = [name.lower() for name in header]
     filled = np.asarray(np.isfinite(grid.numbers).any(axis=0))
     clocks = [
@@ -72,6 +76,16 @@ def widened(grid: Grid, header: list[str], wanted: str | None) -> Widened | None
         wide = Grid([names], numbers, {}, (*grid.notes, note))
         return Widened(wide, measure, tuple(measures), _verdicts(grid, lowered, owners))
     return None
+
+
+def _without_blank_rows(grid: Grid) -> Grid:
+    used = np.asarray(np.isfinite(grid.numbers).any(axis=1))
+    for cells in grid.labels.values():
+        used |= np.array([bool(cell) for cell in cells])
+    if used.all():
+        return grid
+    labels = {i: list(compress(cells, used)) for i, cells in grid.labels.items()}
+    return replace(grid, numbers=grid.numbers[used], labels=labels)
 
 
 def _possible_owners(grid: Grid, header: list[str], clocks: list[int]) -> Iterator[_Owners]:

@@ -80,6 +80,9 @@ def traces_in_grid(grid: Grid, orientation: Orientation | None, format: str) -> 
     series = _columns(grid) if orientation == "columns" else _rows(grid)
     names, values = series.names, series.values
     notes = list(grid.notes)
+    header = _header(grid)[0]
+    if orientation == "rows" and (described := header[1 : _first_frame_column(header)]):
+        notes.append(f"These columns are not frames: {', '.join(described)}.")
     clocks, aside = _clocks(series)
     values, warnings = _without_blank_frames(values, has_clock=bool(clocks))
     times_s = None

@@ -45,6 +45,7 @@ def wide(**before):
 TABLES = {
     "by cell": LONG,
     "by frame": BY_FRAME,
+    "spaced": LONG.astype(str).reindex(np.insert(LONG.index, [400, 800], -1)),
     "no clock": LONG[["cell_id", "dff"]],
     "more columns": BY_FRAME.assign(time=BY_FRAME.frame / 10, mouse="m1", spikes=0.5, trial=1),
     "own times": LONG.assign(frame=FRAME / 10 + ROI / 100).rename(columns={"frame": "time"}),

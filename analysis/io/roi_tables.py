@@ -17,18 +17,29 @@ _ROWS_AT_ONCE = 4096
 
 
 def roi_table(spikes: Spikes, accepted: Sequence[bool]) -> dict[str, NDArray[Any]]:
+    """Counts are NaN unless they are calibrated, and their bounds where there is no interval."""
+    counts = np.full((3, len(spikes.roi_names)), np.nan)
+    if spikes.calibrated:
+        counts[0] = spikes.counts
+        if spikes.count_intervals is not None:
+            counts[1:] = spikes.count_intervals.T
     return {
         "roi": np.array(spikes.roi_names, object),
         "accepted": np.array(accepted, bool),
         "rate_hz": spikes.rates_hz.round(4),
         "noise": spikes.noise.round(3),
         "warning": np.array(spikes.roi_warnings or [""] * len(spikes.roi_names), object),
+        "calibrated": np.full(len(spikes.roi_names), spikes.calibrated),
+        **dict(zip(("count", "count_low", "count_high"), counts.round(1), strict=True)),
     }
 
 
-def event_table(spikes: Spikes) -> dict[str, NDArray[Any]]:
+def event_table(spikes: Spikes, accepted: Sequence[bool] | None = None) -> dict[str, NDArray[Any]]:
     names = np.array(spikes.roi_names, object)
-    return {"roi": names[spikes.event_rois], "time_s": spikes.event_times_s.round(4)}
+    table = {"roi": names[spikes.event_rois], "time_s": spikes.event_times_s.round(4)}
+    if accepted is not None:
+        table["accepted"] = np.array(accepted, bool)[spikes.event_rois]
+    return table
 
 
 def csv_text(table: Mapping[str, NDArray[Any]]) -> Iterator[str]:

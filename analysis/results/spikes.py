@@ -47,7 +47,8 @@ class Spikes:
     def layers(self) -> list[Layer]:
         """One curve, with a column for each ROI."""
         rois = zip(self.roi_names, self.expected, strict=True)
-        columns = (Column(name, expected, ".5g", "spikes") for name, expected in rois)
+        unit = "spikes" if self.calibrated else "uncalibrated"
+        columns = (Column(name, expected, ".5g", unit) for name, expected in rois)
         return [curve("spikes", self.times_s, *columns, time_format=".6f")]
 
     def summary(self) -> Summary:

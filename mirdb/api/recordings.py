@@ -132,7 +132,8 @@ class RecordingViewSet(GenericViewSet):
         shown = self.get_serializer(ingested.recording.specific).data
         if ingested.created:
             return Response(shown, status.HTTP_201_CREATED)
-        return Response({**shown, "restored": ingested.restored})
+        ignored = _not_taken(ingested.recording.specific, fields, options or {})
+        return Response({**shown, "restored": ingested.restored, "ignored": ignored})
 
     def retrieve(self, request: Request, pk: str) -> Response:
         """One recording. `status` tells how far its analysis is."""
@@ -181,3 +182,17 @@ def _plain(data: Any) -> dict[str, Any]:
     if not isinstance(data, QueryDict):
         return dict(data)
     return {name: data.getlist(name) if name == "collections" else data[name] for name in data}
+
+
+def _not_taken(known: Any, details: dict[str, Any], options: dict[str, Any]) -> list[str]:
+    """What came with a file that was already there, and differs from what its recording has."""
+    read = getattr(known, "reading", {}) | {"frame_rate_hz": getattr(known, "frame_rate_hz", None)}
+    texts = {name: value for name, value in details.items() if isinstance(value, str)}
+    return [
+        *(name for name, value in texts.items() if getattr(known, name, value) != value),
+        *(
+            name.removesuffix("_hz")
+            for name, value in options.items()
+            if read.get(name, value) != value
+        ),
+    ]

@@ -10,6 +10,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Model
 from django.utils import timezone
 
+from analysis.spikes.indicators import known_indicator
 from mirdb.catalog import effective, scheduling
 from mirdb.catalog.models import Collection, Correction, Recording, Run, Status, Track
 
@@ -37,6 +38,10 @@ class Batch:
         self._columns[recording._meta.get_field(name).model, recording.pk][name] = value
         if name == "tala":
             self._to_derive.add(recording.pk)
+            self._to_analyse.add(recording.pk)
+        if name == "indicator" and known_indicator(value) != known_indicator(
+            getattr(recording, name)
+        ):
             self._to_analyse.add(recording.pk)
 
     def set_binned(self, recording: Recording, binned: bool) -> None:

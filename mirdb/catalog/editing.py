@@ -63,6 +63,8 @@ def edit(recording: Recording, **fields: Any) -> None:
         for name, value in columns.items():
             setattr(owner, name, value)
         owner.save(update_fields=list(columns))
+        if "indicator" in columns:
+            scheduling.request_analysis(owner)
         if isinstance(owner, Track) and new_tala:
             scheduling.request_analysis(owner)
             effective.refresh(owner)

@@ -124,7 +124,13 @@ def _again(
             f"It is already in the archive as a {recording.get_kind_display()}."
         )
     discarded = recording.deleted_at or recording.status == Status.FAILED
-    if discarded and reading_options and isinstance(recording, NeuronRecording):
+    if (
+        discarded
+        and reading_options
+        and isinstance(recording, NeuronRecording)
+        # Only the audit trail can keep what curators gave other cells, and this passes it by.
+        and not neurons.would_lose(recording, reading_options)
+    ):
         neurons.reread(recording, reading_options)
     if restored := recording.deleted_at is not None:
         with editing.revising(recording):

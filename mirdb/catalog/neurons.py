@@ -8,7 +8,7 @@ from uuid import UUID
 from analysis.errors import InputError
 from analysis.io.traces import read_traces
 from analysis.traces import ReadOptions, Traces
-from mirdb.catalog import originals, scheduling, store
+from mirdb.catalog import curated_rois, originals, scheduling, store
 from mirdb.catalog.editing import revising
 from mirdb.catalog.fingerprints import digest
 from mirdb.catalog.models import Asset, GroundTruth, NeuronRecording, Roi
@@ -35,11 +35,15 @@ def read(path: Path, name: str, options: Mapping[str, Any]) -> tuple[Traces, dic
 
 
 def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> None:
-    """Read the original with other options, and analyse that. If it cannot be, nothing changes."""
+    """Read the original with other options, and analyse that. If it cannot be, nothing changes.
+
+    Verdicts and ground truth stay, unless another array or orientation gives other cells.
+    """
     with originals.checked_copy(recording) as path:
         traces, columns = read(path, recording.file_name, reading_options)
     with stored(traces, recording.sha256, TRACES) as manifest, revising(recording):
         scheduling.interrupt(recording)
+        kept = curated_rois.curated(recording)
         NeuronRecording.objects.filter(pk=recording.pk).update(**columns)
         recording.refresh_from_db()
         # Results of the old reading may have other ROIs, so they must not be shown meanwhile.
@@ -49,8 +53,17 @@ def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> No
             scheduling.request_method(recording, run.analysis, run.method)
         recording.assets.exclude(name=TRACES).delete()
         attach_traces(recording, traces, manifest)
+        if kept["cells"] == curated_rois.cells_of(recording.reading):
+            curated_rois.restore(recording, kept)
         scheduling.request_analysis(recording)
         recording_changed.send(NeuronRecording, recording=recording)
+
+
+def would_lose(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> bool:
+    """Whether `reread` would drop verdicts or ground truth."""
+    with originals.checked_copy(recording) as path:
+        _, columns = read(path, recording.file_name, reading_options)
+    return bool(curated_rois.at_stake(recording, columns["reading"]))
 
 
 def store_again(recording: Any, claim: UUID) -> Asset:
@@ -66,30 +79,18 @@ def store_again(recording: Any, claim: UUID) -> Asset:
 def attach_traces(
     recording: NeuronRecording, traces: Traces, manifest: store.Manifest | None
 ) -> None:
-    """Name the stored traces and list their ROIs, each keeping what curators gave its name."""
+    """Name the stored traces and list their ROIs, with the file's own verdicts and spikes."""
     replace_asset(recording, TRACES, manifest, digest(recording.reading_options))
-    earlier = {roi.name: roi for roi in recording.rois.all()}
-    truths = {
-        truth.roi.name: truth
-        for truth in GroundTruth.objects.filter(roi__recording=recording).select_related("roi")
-    }
     recording.rois.all().delete()
     rois = []
     for index, name in enumerate(traces.roi_names):
         in_file = None if traces.accepted is None else bool(traces.accepted[index])
         roi = Roi(recording=recording, index=index, name=plain_text(name)[:200])
         roi.accepted, roi.accepted_in_file = in_file is not False, in_file
-        old = earlier.get(roi.name)
-        if old and old.accepted != (old.accepted_in_file is not False):
-            roi.accepted = old.accepted
         rois.append(roi)
     Roi.objects.bulk_create(rois, batch_size=2000)
     for roi in rois:
-        if kept := truths.pop(roi.name, None):
-            GroundTruth.objects.create(
-                roi=roi, spike_times_s=kept.spike_times_s, file_name=kept.file_name
-            )
-        elif traces.true_spikes_s:
+        if traces.true_spikes_s:
             times_s = plain_json(traces.true_spikes_s[roi.index])
             GroundTruth.objects.create(
                 roi=roi, spike_times_s=times_s, file_name=recording.file_name

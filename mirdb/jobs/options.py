@@ -4,8 +4,17 @@ from typing import Any
 
 from analysis.method import Method
 from analysis.rhythm.talas import Tala, find_tala
+from analysis.spikes.indicators import known_indicator
 from analysis.voice.stage import stage_fits
-from mirdb.catalog.models import Correction, Recording, Refit, TalaDefinition, Track
+from mirdb.catalog.models import (
+    Correction,
+    NeuronRecording,
+    Recording,
+    Refit,
+    TalaDefinition,
+    Track,
+)
+from mirdb.catalog.results import stored_traces
 
 GRID_CORRECTIONS = (Correction.Field.SAMA_S.value, Correction.Field.TEMPO_FACTOR.value)
 
@@ -18,9 +27,19 @@ def curators_options(
         options = {field: corrections[field] for field in GRID_CORRECTIONS if field in corrections}
         if recording.tala:
             options["tala"] = _tala_option(recording.tala)
+    elif isinstance(recording, NeuronRecording):
+        options = _indicator_option(recording)
     else:
         options = _refit_options(analysis, method)
     return {name: value for name, value in options.items() if name in method.options()}
+
+
+def _indicator_option(recording: NeuronRecording) -> dict[str, Any]:
+    """The catalog wins over the file, also where it names none that the network knows."""
+    if known := known_indicator(recording.indicator):
+        return {"indicator": known}
+    in_file = stored_traces(recording).value("metadata").get("indicator", "")
+    return {"indicator": "unknown"} if known_indicator(in_file) else {}
 
 
 def _tala_option(name: str) -> Any:

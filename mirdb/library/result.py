@@ -223,7 +223,10 @@ class Result:
         spikes, accepted = self.results.get("spikes"), self._accepted
         if not (spikes and accepted):
             return {}
-        return {"rois": lambda: roi_table(spikes, accepted), "events": lambda: event_table(spikes)}
+        return {
+            "rois": lambda: roi_table(spikes, accepted),
+            "events": lambda: event_table(spikes, accepted),
+        }
 
     def _cells(self, column: Column) -> Any:
         """The values that the column's text in a CSV file stands for."""

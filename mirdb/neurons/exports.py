@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from importlib.metadata import version
+from itertools import compress
 from pathlib import Path
 
 from analysis.arrays import Floats
@@ -95,8 +96,14 @@ def _spike_table(export: NeuronExport, path: Path) -> None:
     _write_text(table_text("spikes.csv", {"spikes": export.spikes}), path)
 
 
+def _accepted_spike_table(export: NeuronExport, path: Path) -> None:
+    names = tuple(compress(export.spikes.roi_names, export.accepted))
+    kept = replace(export.spikes, expected=export.spikes.expected[export.accepted], roi_names=names)
+    _write_text(table_text("spikes.csv", {"spikes": kept}) if names else ["time_s\n"], path)
+
+
 def _event_table(export: NeuronExport, path: Path) -> None:
-    _write_text(csv_text(event_table(export.spikes)), path)
+    _write_text(csv_text(event_table(export.spikes, export.accepted.tolist())), path)
 
 
 def _roi_table(export: NeuronExport, path: Path) -> None:
@@ -126,9 +133,10 @@ _CSV = "text/csv; charset=utf-8"
 EXPORTS = {
     name: Export(title, content_type, partial(_built, write, name))
     for name, title, content_type, write in (
-        ("spikes.csv", "Expected spikes per bin (CSV)", _CSV, _spike_table),
+        ("spikes.csv", "Activity per bin (CSV)", _CSV, _spike_table),
+        ("accepted.csv", "The same without rejected ROIs", _CSV, _accepted_spike_table),
         ("events.csv", "Events (CSV)", _CSV, _event_table),
-        ("rois.csv", "ROIs and verdicts (CSV)", _CSV, _roi_table),
+        ("rois.csv", "ROIs, verdicts and counts (CSV)", _CSV, _roi_table),
         ("recording.npz", "Everything, for NumPy", "application/zip", write_npz),
         ("recording.mat", "Everything, for MATLAB", "application/x-matlab-data", write_mat),
         ("recording.nwb", "Everything, as NWB", "application/x-hdf5", write_nwb),

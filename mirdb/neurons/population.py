@@ -2,7 +2,7 @@
 
 import base64
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class Picture:
     step_s: float
     heat: str
     raster: str | None  # events in each cell; None until spikes are inferred
+    rejected: list[bool] = field(default_factory=list)  # whether all of a row's ROIs are
 
 
 def overview(traces: Traces) -> Overview:
@@ -62,6 +63,7 @@ def picture(recording: NeuronRecording, rois: list[tuple[int, str]], window: Win
     levels = highest(levels, per_row, axis=0)
     heat = np.where(np.isnan(levels), GAP, np.clip(levels, 0, 1) * (GAP - 1))
     counts = _event_counts(recording, indices, per_row, columns)
+    rejected = set(recording.rois.filter(accepted=False).values_list("index", flat=True))
     return Picture(
         rows=len(heat),
         columns=columns.count,
@@ -72,6 +74,10 @@ def picture(recording: NeuronRecording, rois: list[tuple[int, str]], window: Win
         step_s=columns.step_s,
         heat=_packed(heat),
         raster=None if counts is None else _packed(np.minimum(counts, GAP - 1)),
+        rejected=[
+            rejected.issuperset(indices[first : first + per_row])
+            for first in range(0, len(indices), per_row)
+        ],
     )
 
 

@@ -30,8 +30,8 @@ def _choice(label: str, choices: dict[str, str]) -> forms.ChoiceField:
 class RoiQuery(forms.Form):
     sort = _choice("Sort", SORTS)
     accepted = _choice("Verdict", VERDICTS)
-    rate_min = forms.FloatField(label="Rate from (Hz)", required=False, min_value=0)
-    rate_max = forms.FloatField(label="Rate up to (Hz)", required=False, min_value=0)
+    rate_min = forms.FloatField(label="Rate from", required=False, min_value=0)
+    rate_max = forms.FloatField(label="Rate up to", required=False, min_value=0)
     noise_min = forms.FloatField(label="Noise from", required=False, min_value=0)
     noise_max = forms.FloatField(label="Noise up to", required=False, min_value=0)
 

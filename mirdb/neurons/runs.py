@@ -1,6 +1,9 @@
 """A recording's finished spike inferences, and how they measure against ground truth."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +23,16 @@ class MethodMeasures:
     f_measure: float
     true_spikes: int
     expected_spikes: float
+    calibrated: bool = False  # or else `expected_spikes` is no number of spikes
+
+
+@dataclass(frozen=True)
+class Count:
+    """An ROI's spikes, and the interval that holds the true number nine times in ten."""
+
+    count: float
+    low: float | None = None
+    high: float | None = None
 
 
 def spike_runs(recording: NeuronRecording) -> list[Run]:
@@ -36,6 +49,32 @@ def roi_warnings(recording: NeuronRecording) -> dict[int, str]:
     """The default method's doubts, by ROI index."""
     run = default_run(recording)
     return dict(enumerate(run.value("roi_warnings"))) if run else {}
+
+
+def is_calibrated(run: Run | None) -> bool:
+    return bool(run and run.value("calibrated"))
+
+
+def roi_counts(run: Run | None, indices: Iterable[int]) -> dict[int, Count]:
+    """By ROI index; empty unless the run is calibrated."""
+    if run is None or not is_calibrated(run):
+        return {}
+    try:
+        intervals = run.value("count_intervals")
+    except KeyError:  # stored before there were any
+        intervals = None
+    counts = {}
+    for index in indices:
+        bounded = intervals is not None and np.isfinite(intervals[index]).all()
+        bounds = [round(float(each), 1) for each in intervals[index]] if bounded else []
+        counts[index] = Count(_count(run, run.finished_at, index), *bounds)
+    return counts
+
+
+@lru_cache(maxsize=2048)
+def _count(run: Run, finished_at: datetime | None, index: int) -> float:
+    """Remembered, since a page is rendered again after every verdict."""
+    return round(float(np.nansum(run.array("expected")[index])), 1)
 
 
 def events_of(run: Run, index: int) -> Floats:
@@ -62,6 +101,7 @@ def method_measures(recording: NeuronRecording, roi: Roi | None = None) -> list[
             float(np.mean([each.f_measure for each in found])),
             sum(each.true_spikes for each in found),
             sum(each.expected_spikes for each in found),
+            is_calibrated(run),
         )
         for run, found in measured
         if found

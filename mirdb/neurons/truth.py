@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from django.contrib.auth.models import User
 
-from analysis.io.traces.truth import read_spike_times
+from analysis.io.traces.truth import read_recorded_spikes
+from mirdb.catalog.curated_rois import clock_of
 from mirdb.catalog.models import NeuronRecording, Roi
 from mirdb.catalog.readers import read_apart
-from mirdb.catalog.results import stored_traces
 from mirdb.review.changes import edit
 
 
@@ -23,12 +23,16 @@ def attach_truth(
 ) -> None:
     """ROIs that the file does not name keep what they have."""
     names = list(recording.rois.values_list("name", flat=True))
-    start_s = stored_traces(recording).value("start_s")
-    frame_times_s = start_s + np.arange(recording.frame_count) / recording.frame_rate_hz
+    start_s, rate_hz = clock = clock_of(recording)
+    frame_times_s = start_s + np.arange(recording.frame_count) / rate_hz
     owner = roi.name if roi else None
-    found = read_apart(read_spike_times, path, names, frame_times_s, roi=owner, name=name)
+    found, per_frame = read_apart(
+        read_recorded_spikes, path, names, frame_times_s, roi=owner, name=name
+    )
+    source = {"file_name": name, "clock": clock if per_frame else None}
     truths = {
-        index: {"times_s": times_s.tolist(), "file_name": name} for index, times_s in found.items()
+        roi.index if roi else index: {"times_s": times_s.tolist(), **source}
+        for index, times_s in found.items()
     }
     edit(recording, {"ground_truth": truths}, user=user, revision=revision)
 

@@ -268,5 +268,5 @@ def _told(later: Edit) -> str:
     field = FIELDS[later.field]
     return (
         f"{later.title or 'The archive'}: {later.change.who} has since set "
-        f"“{field.label}” to “{field.show(later.new)}”."
+        f"“{field.label}” to “{field.worded(later, later.new)}”."
     )

@@ -26,7 +26,7 @@ class Worded:
 
 def worded(edit: Edit) -> Worded:
     field = FIELDS[edit.field]
-    return Worded(field.label, field.show(edit.old), field.show(edit.new))
+    return Worded(field.label, field.worded(edit, edit.old), field.worded(edit, edit.new))
 
 
 def undo_question(change: Any) -> str:

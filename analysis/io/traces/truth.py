@@ -18,6 +18,7 @@ from analysis.io.traces.grid import Grid, read_grid
 
 MOST_SPIKES = 2_000_000
 _ROI_COLUMN = re.compile(r"(roi|cell|neuron|unit)([ _]?(id|name|index|no|number))?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:roi|cell|neuron|unit)?[ _#-]*([0-9]{1,9})", re.IGNORECASE)
 _LAYOUTS = (
     "Give a table with the columns roi and time_s, or one column for each ROI with its spike "
     "times or with its count in every frame."
@@ -35,6 +36,18 @@ def read_spike_times(
     name: str | None = None,
 ) -> dict[int, Floats]:
     """Ascending times on the traces' clock, by ROI index. `roi` says whose a single series is."""
+    return read_recorded_spikes(path, roi_names, frame_times_s, roi=roi, name=name)[0]
+
+
+def read_recorded_spikes(
+    path: Path,
+    roi_names: Sequence[str],
+    frame_times_s: Floats,
+    *,
+    roi: str | None = None,
+    name: str | None = None,
+) -> tuple[dict[int, Floats], bool]:
+    """What `read_spike_times` gives, and whether the file has counts per frame."""
     with errors_naming(path, name or path.name):
         series = _in_table(path) if is_table(path) else _in_arrays(path, len(frame_times_s))
         counts = all(_are_counts(values, len(frame_times_s)) for _, values in series)
@@ -48,7 +61,7 @@ def read_spike_times(
         ]
         indices = _matched([label for label, _ in series], roi_names, roi)
         _check_overlap(times_s, frame_times_s)
-        return dict(zip(indices, times_s, strict=True))
+        return dict(zip(indices, times_s, strict=True)), counts
 
 
 def _in_table(path: Path) -> Named:
@@ -130,10 +143,13 @@ def _matched(labels: list[str], roi_names: Sequence[str], roi: str | None) -> li
     places = {name: index for index, name in enumerate(roi_names)}
     if roi is not None and len(labels) != 1:
         raise InputError(f"it has spikes of {len(labels)} ROIs, so it cannot be given to one.")
+    labels = _as_named(labels, roi_names)
+    if roi is not None and labels[0] != roi and labels[0] in places:
+        raise InputError(
+            f"it has the spikes of {labels[0]!r}, and this is {roi!r}. "
+            "Attach it on that ROI's page, or on the recording's."
+        )
     labels = labels if roi is None else [roi]
-    alike = {_folded(name): name for name in roi_names}
-    if len(alike) == len(roi_names):
-        labels = [alike.get(_folded(label), label) for label in labels]
     if all(label in places for label in labels) and len(set(labels)) == len(labels):
         return [places[label] for label in labels]
     if roi is None and len(labels) == len(roi_names) and (len(labels) == 1 or not any(labels)):
@@ -144,6 +160,23 @@ def _matched(labels: list[str], roi_names: Sequence[str], roi: str | None) -> li
         f"{problem}. Name them as the recording does ({', '.join(roi_names[:3])}), "
         "or attach the file on one ROI's page."
     )
+
+
+def _as_named(labels: list[str], roi_names: Sequence[str]) -> list[str]:
+    """A label becomes the one name that is spelt like it, or else that has its number."""
+    alike, numbered = defaultdict(list), defaultdict(list)
+    for name in roi_names:
+        alike[_folded(name)].append(name)
+        if len(numbers := re.findall(r"[0-9]{1,9}", name)) == 1:
+            numbered[int(numbers[0])].append(name)
+
+    def named(label: str) -> str:
+        found = alike.get(_folded(label), [])
+        if not found and (number := _NUMBERED.fullmatch(_folded(label))):
+            found = numbered.get(int(number[1]), [])
+        return found[0] if len(found) == 1 else label
+
+    return [named(label) for label in labels]
 
 
 def _folded(name: str) -> str:

@@ -45,6 +45,9 @@ class PictureSerializer(serializers.Serializer):
         help_text="Rows x columns bytes in base 64: 0 at rest, 254 at the ROI's peak, 255 in a gap."
     )
     raster = serializers.CharField(allow_null=True, help_text="Likewise, the events in each cell.")
+    rejected = serializers.ListField(
+        child=serializers.BooleanField(), help_text="For each row, whether all its ROIs are."
+    )
 
 
 class InferenceSerializer(serializers.Serializer):

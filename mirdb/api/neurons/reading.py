@@ -1,6 +1,6 @@
 """Previewing how a file is read, and reading a stored one another way."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -14,7 +14,7 @@ from mirdb.api.neurons.shared import PROBLEMS, CurveSerializer, checked, on_disk
 from mirdb.api.permissions import IsCurator, user_of
 from mirdb.api.recordings import seen_revision, visible_neuron_recording
 from mirdb.api.serializers import NeuronRecordingSerializer
-from mirdb.catalog import originals
+from mirdb.catalog import curated_rois, originals
 from mirdb.neurons.preview import preview
 from mirdb.review.changes import edit
 
@@ -82,7 +82,14 @@ class StoredReading(APIView):
         recording = visible_neuron_recording(request, pk)
         options = _options(checked(ReadOptionsSerializer, request.query_params))
         with originals.local_copy(recording) as path:
-            return Response(asdict(preview(path, recording.file_name, options)))
+            seen = preview(path, recording.file_name, options)
+        if seen.reading and (lost := curated_rois.at_stake(recording, seen.reading.to_json())):
+            warning = (
+                f"These are other ROIs, so saving sets aside {lost}. "
+                "They come back on Undo, or when the present array and orientation are read again."
+            )
+            seen = replace(seen, warnings=(warning, *seen.warnings))
+        return Response(asdict(seen))
 
     @extend_schema(
         request=ReadOptionsSerializer, responses={200: NeuronRecordingSerializer, **PROBLEMS}

@@ -33,6 +33,7 @@ class MethodMeasuresSerializer(serializers.Serializer):
     f_measure = serializers.FloatField(help_text="Of the events, within 50 ms.")
     true_spikes = serializers.IntegerField()
     expected_spikes = serializers.FloatField()
+    calibrated = serializers.BooleanField(help_text="If not, expected_spikes has no unit.")
 
 
 class GroundTruthView(APIView):

@@ -29,7 +29,7 @@ def _page(request: HttpRequest, recording: NeuronRecording | None) -> HttpRespon
         raise PermissionDenied("Only a curator may do this.")
     context = {
         "recording": recording,
-        "options": recording.reading_options if recording else {},
+        "options": (recording.reading_options if recording else {}) | request.GET.dict(),
         "units": UNIT_NAMES,
     }
     return render(request, "neurons/reading.html", context)

@@ -11,12 +11,20 @@ from django.views.decorators.http import require_safe
 
 from analysis.io.traces.units import UNIT_NAMES
 from analysis.suite import ANALYSES
-from mirdb.catalog.models import GroundTruth, NeuronRecording, Roi
+from mirdb.catalog.models import GroundTruth, NeuronRecording, Roi, Run
 from mirdb.catalog.results import stored_traces
 from mirdb.dashboards.search import not_understood
 from mirdb.neurons.exports import EXPORTS
 from mirdb.neurons.rois import RoiQuery, selected_rois
-from mirdb.neurons.runs import method_measures, roi_warnings, spike_runs
+from mirdb.neurons.runs import (
+    default_run,
+    events_of,
+    is_calibrated,
+    method_measures,
+    roi_counts,
+    roi_warnings,
+    spike_runs,
+)
 
 ROIS_PER_PAGE = 50
 
@@ -30,11 +38,12 @@ def recording_page(request: HttpRequest, pk: int) -> HttpResponse:
         return _bad_filter(request, bad)
     page = Paginator(rois, ROIS_PER_PAGE).get_page(request.GET.get("page"))
     warnings = roi_warnings(recording)
+    counts = roi_counts(default_run(recording), [roi.index for roi in page])
     context = _shared(request, recording, None)
     context |= {
         "filters": RoiQuery(request.GET),
         "page": page,
-        "rows": [(roi, warnings.get(roi.index, "")) for roi in page],
+        "rows": [(roi, warnings.get(roi.index, ""), counts.get(roi.index)) for roi in page],
         "unit": UNIT_NAMES.get(recording.reading.get("unit"), ""),
         "exports": EXPORTS,
     }
@@ -63,6 +72,7 @@ def roi_page(request: HttpRequest, pk: int, index: int) -> HttpResponse:
     context = _shared(request, recording, roi) | {
         "roi": roi,
         "roi_warning": roi_warnings(recording).get(index, ""),
+        "spikes": roi_counts(default_run(recording), [index]).get(index),
         "place": place + 1,
         "count": len(order),
         "previous": order[place - 1] if place else None,
@@ -84,6 +94,8 @@ def _shared(request: HttpRequest, recording: NeuronRecording, roi: Roi | None) -
     return {
         "recording": recording,
         "runs": runs,
+        "run_events": [(run, _event_count(run, roi)) for run in runs],
+        "uncalibrated": bool(done := default_run(recording)) and not is_calibrated(done),
         "finished": spike_runs(recording),
         "other_methods": [
             each for each in ANALYSES["spikes"].methods[1:] if each.name not in asked
@@ -105,6 +117,12 @@ def _shared(request: HttpRequest, recording: NeuronRecording, roi: Roi | None) -
             },
         },
     }
+
+
+def _event_count(run: Run, roi: Roi | None) -> int | None:
+    if run.status != Run.Status.DONE:
+        return None
+    return len(events_of(run, roi.index)) if roi else run.summary.get("events")
 
 
 def _without_page(request: HttpRequest) -> str:

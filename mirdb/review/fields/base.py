@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 from analysis.errors import InputError
 from mirdb.catalog.batch import Batch
 from mirdb.catalog.signals import recording_changed
+from mirdb.review.models import Edit
 
 YES = {"true", "yes", "y", "1", "x", "on", "wahr", "vrai", "ja", "oui", "✓"}
 NO = {"false", "no", "n", "0", "off", "falsch", "faux", "nein", "non"}
@@ -52,6 +53,10 @@ class Field(ABC):
     def exposure(self, value: Any) -> str:
         """What writing a value would show to the public, if anything."""
         return ""
+
+    def worded(self, edit: Edit, value: Any) -> str:
+        """`show`, for the old or the new value of that edit."""
+        return self.show(value)
 
     def show(self, value: Any) -> str:
         if isinstance(value, bool):

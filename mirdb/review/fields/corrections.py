@@ -8,9 +8,11 @@ from django.contrib.auth.models import User
 from analysis.errors import InputError
 from mirdb.catalog import corrections
 from mirdb.catalog.batch import Batch
-from mirdb.catalog.models import NeuronRecording, Track
+from mirdb.catalog.models import NeuronRecording, Roi, Track
 from mirdb.catalog.results import SAME_ONSET_S, matches
 from mirdb.review.fields.base import Batched, Field, truth
+from mirdb.review.fields.neurons import OfRois, of_other_cells
+from mirdb.review.models import Edit
 
 NAMED_AT_MOST = 5
 
@@ -92,7 +94,7 @@ class Onsets(Field):
         return list(track.onsets.values_list("time_s", flat=True))
 
 
-class Verdicts(Field):
+class Verdicts(OfRois):
     """Given as {ROI index: accepted}, where None is the file's own verdict."""
 
     def step(self, subject: NeuronRecording, given: Any) -> tuple[Any, Any]:
@@ -114,15 +116,22 @@ class Verdicts(Field):
             indices = [int(index) for index, verdict in value.items() if verdict is accepted]
             subject.rois.filter(index__in=indices).update(accepted=accepted)
 
-    def overlaps(self, one: Any, other: Any) -> bool:
-        return bool(one.keys() & other.keys())
+    def worded(self, edit: Edit, value: Any) -> str:
+        if not edit.recording_id or of_other_cells(edit):
+            return self.show(value)
+        rois = Roi.objects.filter(recording=edit.recording_id).values_list("index", "name")
+        return _verdicts(value, {str(index): f"“{name}”" for index, name in rois})
 
     def show(self, value: Any) -> str:
-        return ", ".join(
-            f"{word} {_some(indices)}"
-            for accepted, word in ((True, "accepted"), (False, "rejected"))
-            if (indices := [index for index, verdict in value.items() if verdict is accepted])
-        )
+        return _verdicts(value, {})
+
+
+def _verdicts(value: Mapping[str, bool], names: Mapping[str, str]) -> str:
+    return ", ".join(
+        f"{word} {_some([names.get(index, f'index {index}') for index in indices])}"
+        for accepted, word in ((True, "accepted"), (False, "rejected"))
+        if (indices := [index for index, verdict in value.items() if verdict is accepted])
+    )
 
 
 def _curators_value(track: Track, name: str) -> Any:

@@ -6,10 +6,12 @@ import { notify, typedIn } from "./dom.js";
 import { refresh } from "./live.js";
 import { request } from "./requests.js";
 
+const NOT_FOUND = 404;
 const CONFLICT = 409;
 
 const state = () => document.getElementById("state").dataset;
-const made = []; // the ids of this visit's changes
+const made = []; // the ids of this visit's changes, or what to say of a step that changed nothing
+let keptAs; // the key under which `made` lasts from page to page, if it does
 let ownRevision = 0; // which the page may not show yet
 let queue = Promise.resolve();
 let waiting = 0;
@@ -33,6 +35,7 @@ export function send(work) {
       notify(error.message, "error");
     }
     document.getElementById("undo").hidden = !made.length;
+    if (keptAs) sessionStorage.setItem(keptAs, JSON.stringify(made));
     waiting -= 1;
     if (!waiting) await refresh();
     return succeeded;
@@ -52,11 +55,27 @@ async function save(values, doneText, seen = revision()) {
 
 export const change = (values, doneText = "Saved.") => send(() => save(values, doneText));
 
+/** A step in a run of keys. If it changes nothing, undoing it says `idleText` and leaves the step before alone. */
+export const changeInRun = (values, idleText) =>
+  send(async () => {
+    const before = made.length;
+    await save(values);
+    if (made.length === before) made.push({ idleText });
+  });
+
+/** Let Undo reach what this tab changed on the recording's other pages. */
+export function undoAcrossPages() {
+  keptAs = `changes-of-${state().recording}`;
+  made.push(...JSON.parse(sessionStorage.getItem(keptAs) ?? "[]"));
+  document.getElementById("undo").hidden = !made.length;
+}
+
 export function undo() {
   return send(async () => {
     if (!made.length) throw new Error("Nothing was changed on this page. Earlier changes are under History.");
+    if (made.at(-1).idleText) return made.pop().idleText;
     const { edits, revisions } = await request("POST", `${state().changes}${made.at(-1)}/undo/`).catch((error) => {
-      if (error.status === CONFLICT) made.pop();
+      if ([CONFLICT, NOT_FOUND].includes(error.status)) made.pop();
       throw error;
     });
     made.pop();

@@ -81,9 +81,8 @@ def test_neurons_have_the_verdicts_and_the_sites_own_table(archive, visitor, tmp
         f"/api/v1/neuron-recordings/{recording.pk}/downloads/rois.csv"
     ).getvalue()
     assert (result.save(tmp_path) / "rois.csv").read_bytes() == exported
-    pd.testing.assert_frame_equal(
-        result.table("rois"), pd.read_csv(tmp_path / "rois.csv", na_filter=False)
-    )
+    written = pd.read_csv(tmp_path / "rois.csv", keep_default_na=False, na_values="nan")
+    pd.testing.assert_frame_equal(result.table("rois"), written)
 
 
 def test_an_upload_goes_on_after_a_lost_answer_and_after_an_interruption(

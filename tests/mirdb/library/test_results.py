@@ -106,7 +106,9 @@ def test_traces_give_their_rois_as_the_command_writes_them(tmp_path):
     assert (
         (tmp_path / "rois.csv")
         .read_text()
-        .startswith("roi,accepted,rate_hz,noise,warning\n'=a,true")
+        .startswith(
+            "roi,accepted,rate_hz,noise,warning,calibrated,count,count_low,count_high\n'=a,true"
+        )
     )
     assert mirdb.load(tmp_path).table("rois").roi.tolist() == ["=a", "b"]
     np.testing.assert_allclose(result.table("spikes"), pd.read_csv(tmp_path / "spikes.csv"), 1e-4)

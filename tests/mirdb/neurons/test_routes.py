@@ -3,6 +3,7 @@
 import base64
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pynwb
@@ -11,8 +12,10 @@ import scipy.io
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.io.traces import read_traces
+from analysis.suite import ANALYSES
 from mirdb.catalog.ingest import ingest
 from mirdb.catalog.models import NeuronRecording
+from mirdb.jobs.options import curators_options
 from mirdb.neurons import population as pictures
 from mirdb.review.models import Change
 from tests import calcium, factories, known_results
@@ -172,7 +175,11 @@ def test_roi_names_stay_text_in_spreadsheets_and_pages(visitor, url, recording):
         )
 
     assert rows("spikes.csv")[0] == ["time_s", "'=1+1", *NAMES[1:]]
-    assert rows("events.csv")[1:] == [["'=1+1", "105.0"], ["'=1+1", "130.0"], ["007", "112.0"]]
+    assert rows("events.csv")[1:] == [
+        ["'=1+1", "105.0", "true"],
+        ["'=1+1", "130.0", "true"],
+        ["007", "112.0", "true"],
+    ]
     assert rows("rois.csv")[1][:3] == ["'=1+1", "true", "0.05"]
     for page in ("", "rois/1/"):
         html = visitor.get(f"/neurons/{recording.pk}/{page}").content.decode()
@@ -185,3 +192,74 @@ def test_the_list_filters_and_shows_visitors_only_what_is_published(visitor, rec
     factories.make_neuron_recording("Other", indicator="OGB-1")
     found = visitor.get("/neurons/?indicator=GCaMP6f").context["found"]
     assert [each.title for each in found.recordings] == ["cells"]
+
+
+def exported(client, url, name):
+    return client.get(f"{url}downloads/{name}").getvalue().decode().splitlines()
+
+
+def test_counts_and_intervals_reach_the_pages_the_api_and_the_table(
+    visitor, url, recording, tmp_path
+):
+    spikes = known_results.spikes(read_traces(tmp_path / "cells.csv"), COUNTS)
+    intervals = np.array([[1, 7], [np.nan, np.nan], [0, 4]])
+    factories.store_result(
+        recording, "spikes", replace(spikes, calibrated=True, count_intervals=intervals)
+    )
+    rois = visitor.get(f"{url}rois/").data["results"]
+    counts = [(roi["count"], roi["count_low"], roi["count_high"]) for roi in rois]
+    assert counts == [(2, 1, 7), (0, None, None), (1, 0, 4)]
+    header, first, *_ = exported(visitor, url, "rois.csv")
+    assert header.endswith(",count,count_low,count_high") and first.endswith(",true,2.0,1.0,7.0")
+    assert "(1–7)" in visitor.get(f"/neurons/{recording.pk}/").text
+    own = visitor.get(f"/neurons/{recording.pk}/rois/0/").text
+    assert all(said in own for said in ("2 spikes", "(1–7)", "0.05 spikes a second"))
+
+
+def test_a_calibrated_run_from_before_intervals_has_counts_alone(visitor, url, recording):
+    run = recording.runs.get()
+    del run.manifest["value"]["fields"]["count_intervals"]
+    run.manifest["value"]["fields"]["calibrated"] = True
+    run.save()
+    first = visitor.get(f"{url}rois/").data["results"][0]
+    assert (first["count"], first["count_low"]) == (2, None)
+
+
+def test_uncalibrated_output_is_not_called_spikes(visitor, url, recording):
+    first = visitor.get(f"{url}rois/").data["results"][0]
+    assert (first["calibrated"], first["count"], first["rate_hz"]) == (False, None, 0.05)
+    assert exported(visitor, url, "rois.csv")[1].endswith(",false,nan,nan,nan")
+    for page in ("", "rois/0/"):
+        html = visitor.get(f"/neurons/{recording.pk}/{page}").text
+        assert "uncalibrated" in html
+        assert "spikes a second" not in html and "(Hz)" not in html
+
+
+def test_an_rois_page_counts_its_own_events(visitor, recording):
+    html = visitor.get(f"/neurons/{recording.pk}/rois/0/").text
+    assert "2 events" in html and "3 events" not in html
+
+
+def test_rejected_rois_are_marked_in_plots_and_exports_and_named_in_history(curator, url):
+    curator.patch(url, {"rois": {"2": False}}, "json")
+    assert curator.get(f"{url}population/").data["rejected"] == [False, False, True]
+    assert exported(curator, url, "events.csv")[-1] == "007,112.0,false"
+    assert exported(curator, url, "accepted.csv")[0] == f"time_s,'=1+1,{NAMES[1]}"
+    (change,) = curator.get("/api/v1/changes/").data["results"]
+    assert change["edits"][0]["text"]["new"] == "rejected “007”"
+
+
+@pytest.mark.parametrize(
+    ("given", "options"), [("AAV-syn-GCaMP 6s", {"indicator": "GCaMP6s"}), ("Fluo-4", {})]
+)
+def test_a_corrected_indicator_is_analysed_again(curator, url, recording, given, options):
+    NeuronRecording.objects.update(status="done")
+    assert curator.patch(url, {"indicator": given}, "json").data["status"] == "queued"
+    recording.refresh_from_db()
+    assert curators_options(recording, "spikes", ANALYSES["spikes"].method(), {}) == options
+
+
+def test_the_same_file_again_names_what_was_not_taken(curator, recording):
+    again = {"file": upload(table()), "title": "Other", "indicator": "GCaMP6f", "frame_rate": 20}
+    answer = curator.post("/api/v1/neuron-recordings/", again, "multipart").data
+    assert (answer["id"], answer["ignored"]) == (recording.pk, ["title", "frame_rate"])

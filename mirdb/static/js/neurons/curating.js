@@ -1,22 +1,27 @@
 // A curator's controls on both pages. Every change goes through the audited route.
 
 import { isTyping } from "../dom.js";
-import { change as changeAndTell, revision, send, settled, startEditing, undo } from "../editing.js";
+import { changeInRun, revision, send, settled, startEditing, undo, undoAcrossPages } from "../editing.js";
 import { request } from "../requests.js";
 import { recording } from "./view.js";
 
 export const mayCurate = Boolean(document.getElementById("undo"));
 export { settled };
 
-export const change = (values, doneText = "") => changeAndTell(values, doneText);
+export function judge({ index, name }, accepted) {
+  const idleText = `“${name}” was ${accepted ? "accepted" : "rejected"} already, so nothing was undone.`;
+  changeInRun({ rois: { [index]: accepted } }, idleText);
+}
 
-/** Run `actions[key]` for a key that is pressed outside a form field. */
+/** Run `actions[key]` for a key that is pressed outside a form field, each after the last has ended. */
 export function onKeys(actions) {
-  const all = { ...actions, ...(mayCurate && { u: undo }) };
+  const all = { ...actions, ...(mayCurate && { u: () => void undo() }) };
+  let last = Promise.resolve();
   document.addEventListener("keydown", (event) => {
     if (isTyping(event) || !Object.hasOwn(all, event.key)) return;
+    if (event.key === "Enter" && event.target.closest("a, button, summary")) return;
     event.preventDefault();
-    all[event.key]();
+    last = last.then(all[event.key]).catch(reportError);
   });
 }
 
@@ -48,4 +53,7 @@ document.getElementById("truth-file")?.addEventListener("change", ({ target }) =
   });
 });
 
-if (mayCurate) startEditing();
+if (mayCurate) {
+  startEditing();
+  undoAcrossPages();
+}

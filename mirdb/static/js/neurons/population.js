@@ -37,6 +37,16 @@ function caption(text, y) {
   return { text, x: 0, y, xref: "paper", yref: "paper", xanchor: "left", yanchor: "bottom", showarrow: false };
 }
 
+/** A veil over each run of rejected rows, on one y axis. */
+function veils({ rejected }, yref) {
+  return rejected.flatMap((is, row) => {
+    if (!is || rejected[row - 1]) return [];
+    const end = [...rejected, false].indexOf(false, row);
+    const place = { xref: "paper", x0: 0, x1: 1, yref, y0: row - 0.5, y1: end - 0.5 };
+    return { type: "rect", ...place, fillcolor: colour("surface", 0.7), line: { width: 0 } };
+  });
+}
+
 export function populationFigure(picture) {
   const cells = { type: "heatmap", x0: picture.start_s, dx: picture.step_s, y0: 0, dy: 1, zmin: 0, zmax: 1 };
   const heat = {
@@ -66,6 +76,7 @@ export function populationFigure(picture) {
       xaxis: timeAxis(data.length > 1 ? "y2" : "y"),
       yaxis: roiAxis(picture, [0.53, 1]),
       yaxis2: roiAxis(picture, [0, 0.47]),
+      shapes: data.flatMap(({ yaxis = "y" }) => veils(picture, yaxis)),
       annotations: [caption(recording.unit + pooled, 1), ...(data.length > 1 ? [caption("Events", 0.47)] : [])],
     },
   };

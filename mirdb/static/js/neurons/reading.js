@@ -87,6 +87,25 @@ async function preview() {
   }
 }
 
+/** A file is kept once. What was typed for it again can be given to the recording that it has. */
+function offerToApply(id, ignored) {
+  const details = ignored.filter((name) => !OPTIONS.includes(name));
+  const options = ignored.some((name) => OPTIONS.includes(name)) && given(OPTIONS);
+  const values = Object.fromEntries(given(details));
+  const names = ignored.join(", ").replace("_", " ");
+  const button = element("button", { type: "button", id: "apply" }, `Change that recording's ${names}`);
+  button.addEventListener("click", async () => {
+    try {
+      if (details.length) await request("PATCH", `${upload}${id}/`, values);
+      const query = options && String(new URLSearchParams(options)).replace(/(^|&)frame_rate=/, "$1frame_rate_hz=");
+      location.assign(options ? `${list}${id}/reading/?${query}` : `${list}${id}/`);
+    } catch (error) {
+      findings.prepend(notice("error", error.message));
+    }
+  });
+  findings.prepend(element("p", {}, button));
+}
+
 let typing;
 
 form.addEventListener("input", ({ target }) => {
@@ -103,12 +122,13 @@ save.addEventListener("click", async () => {
   save.disabled = true;
   try {
     const asked = { ...Object.fromEntries(given()), revision: form.dataset.revision || undefined };
-    const { id, title, restored } = await (stored ? request("PUT", stored, asked) : request("POST", upload, given()));
+    const { id, title, restored, ignored } = await (stored ? request("PUT", stored, asked) : request("POST", upload, given()));
     const href = `${list}${id}/`;
     if (restored === undefined) return location.assign(href);
+    if (ignored.length) offerToApply(id, ignored);
     const told = restored
       ? "This file was in the bin. It is back, unpublished and with its earlier title and details, as "
-      : "This file is in the archive already, so nothing typed here was saved. Change it on its page: ";
+      : "This file is in the archive already, so nothing typed here was saved. A file is kept once, with one array: ";
     findings.prepend(element("p", { class: "notice warning" }, told, element("a", { href }, title)));
   } catch (error) {
     if (error.status === 409) form.dataset.revision = "";

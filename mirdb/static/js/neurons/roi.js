@@ -1,6 +1,6 @@
 // An ROI's page: its curves, and stepping through the ROIs by keyboard.
 
-import { change, mayCurate, onKeys, settled } from "./curating.js";
+import { judge, mayCurate, onKeys, settled } from "./curating.js";
 import { curvesFigure, curvesUrl } from "./curves.js";
 import { follow, recording } from "./view.js";
 
@@ -15,12 +15,12 @@ const update = follow(
 
 // Leaving the page would cancel a verdict that is still on its way.
 const go = (id) => settled().then(() => document.getElementById(id)?.click());
-const judge = (accepted) => change({ rois: { [recording.roi]: accepted } });
+const roi = { index: recording.roi, name: document.querySelector("h1").textContent };
 
 onKeys({
   j: () => go("next"),
   k: () => go("previous"),
-  ...(mayCurate && { a: () => judge(true), r: () => judge(false) }),
+  ...(mayCurate && { a: () => judge(roi, true), r: () => judge(roi, false) }),
 });
 
 document.addEventListener("live:updated", ({ detail: { ids } }) => {

@@ -111,7 +111,6 @@ def test_the_keys_cross_pages_of_the_table_and_of_rois(site, page, tmp_path):
     plotted(page, "curves", "true")
     expect(page.locator("#curves")).to_be_in_viewport()
     expect(page.locator("#roi-0")).to_be_in_viewport()
-    page.screenshot(path="/tmp/h_wide.png")
 
     chosen = page.locator("tr[aria-current]")
     page.locator("tr[data-roi='49'] td").first.click()
@@ -130,4 +129,3 @@ def test_the_keys_cross_pages_of_the_table_and_of_rois(site, page, tmp_path):
     plotted(page, "curves", "true")
     page.keyboard.press("u")
     expect(page.get_by_text("Undone. ROIs: accepted “ROI 10”")).to_be_visible()
-    page.screenshot(path="/tmp/h_roi.png")

@@ -11,10 +11,13 @@ import numpy as np
 import scipy.io
 
 from analysis.arrays import Floats
+from analysis.io.sessions import first_day, iso_age, latin_name, sex_code
 from analysis.results.spikes import Spikes
 from analysis.traces import Traces
 
 FORMAT = 1
+# NWB cannot leave the date out. Its inspector knows this one for a date that was not given.
+_NO_DATE = datetime.date(1970, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -46,15 +49,13 @@ def write_mat(export: NeuronExport, path: Path) -> None:
 def write_nwb(export: NeuronExport, path: Path) -> None:
     # Importing PyNWB loads its whole schema, which takes a second.
     from pynwb import NWBHDF5IO, NWBFile, ophys
-    from pynwb.file import Subject
 
     traces, spikes = export.traces, export.spikes
     file = NWBFile(
         session_description=export.title,
         identifier=str(uuid.uuid4()),
-        session_start_time=export.created,
-        notes="session_start_time is when the recording entered the archive.",
-        subject=Subject(species=traces.metadata.get("species") or None),
+        subject=_subject(traces.metadata),
+        **_session(traces.metadata),
     )
     plane = file.create_imaging_plane(
         name="ImagingPlane",
@@ -100,6 +101,36 @@ def write_nwb(export: NeuronExport, path: Path) -> None:
         )
     with NWBHDF5IO(path, "w") as writer:
         writer.write(file)
+
+
+def _session(metadata: Mapping[str, str]) -> dict[str, Any]:
+    if recorded := metadata.get("recorded"):
+        day = first_day(recorded)
+        notes = f"Recorded in {recorded}. The rest of session_start_time is not known."
+    else:
+        day = _NO_DATE
+        notes = "The session's date is not known. session_start_time is a placeholder."
+    condition = metadata.get("condition")
+    return {
+        "session_start_time": datetime.datetime.combine(day, datetime.time(), datetime.UTC),
+        "notes": notes,
+        "experiment_description": f"Condition: {condition}" if condition else None,
+    }
+
+
+def _subject(metadata: Mapping[str, str]) -> Any:
+    from pynwb.file import Subject
+
+    animal, species, sex, age = (metadata.get(k, "") for k in ("animal", "species", "sex", "age"))
+    given = {
+        "subject_id": animal.replace("/", "_"),  # DANDI names a folder after it
+        "description": animal and f"Animal {animal}",
+        "species": latin_name(species),
+        "sex": sex and sex_code(sex, species),
+        "age": age and iso_age(age),
+    }
+    known = {name: value for name, value in given.items() if value}
+    return Subject(**known) if known else None
 
 
 def _roi_columns(export: NeuronExport) -> list[Any]:

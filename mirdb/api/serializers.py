@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS, TAGS
 from analysis.traces import ORIENTATIONS, UNITS
 from mirdb.catalog.access import is_curator
@@ -11,7 +12,7 @@ from mirdb.catalog.models import NeuronRecording, Recording, Review, Run, Track
 
 DETAILS = ("title", "description")
 TRACK_DETAILS = ("artist", "album", "tradition", "raga", "tala")
-NEURON_DETAILS = ("species", "area", "indicator")
+NEURON_DETAILS = ("species", "area", "indicator", *SESSION_DETAILS)
 STATE = (
     *("collections", "synthetic", "published", "rejected", "revision", "status", "step", "error"),
     *("duration_s", "file_name", "size_bytes", "sha256", "warnings", "created_at"),

@@ -11,6 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from analysis.errors import InputError
+from analysis.io.sessions import SESSION_DETAILS
 from mirdb.catalog import effective, scheduling
 from mirdb.catalog.models import Kind, Recording, Status, Track
 from mirdb.catalog.plain import plain_text
@@ -19,7 +20,7 @@ from mirdb.catalog.signals import recording_changed
 _SHARED = ("title", "description", "synthetic", "published", "rejected", "collections")
 EDITABLE: dict[str, tuple[str, ...]] = {
     Kind.TRACK: (*_SHARED, "artist", "album", "tradition", "raga", "tala"),
-    Kind.NEURONS: (*_SHARED, "species", "area", "indicator"),
+    Kind.NEURONS: (*_SHARED, "species", "area", "indicator", *SESSION_DETAILS),
 }
 
 _being_revised: ContextVar[frozenset[int]] = ContextVar("being_revised", default=frozenset())

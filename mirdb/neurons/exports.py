@@ -14,6 +14,7 @@ from analysis.arrays import Floats
 from analysis.io.neuron_files import NeuronExport, write_mat, write_npz, write_nwb
 from analysis.io.packed import PACKED, pack
 from analysis.io.roi_tables import csv_text, event_table, roi_table
+from analysis.io.sessions import SESSION_DETAILS
 from analysis.io.tables import table_text
 from mirdb.catalog import cache, store
 from mirdb.catalog.models import NeuronRecording, Run
@@ -67,7 +68,10 @@ def _built(write: _Write, name: str, recording: NeuronRecording, run: Run) -> It
         recording.title,
         recording.created_at,
         tuple(recording.rois.values_list("accepted", flat=True)),
-        {key: getattr(recording, key) for key in ("species", "area", "indicator")},
+        {
+            key: getattr(recording, key)
+            for key in ("species", "area", "indicator", *SESSION_DETAILS)
+        },
         true_spikes_s(recording),
     )
 

@@ -1,7 +1,7 @@
 """The catalog's tables."""
 
 from mirdb.catalog.models.archive import Archive
-from mirdb.catalog.models.curation import Correction, GroundTruth, Refit, TalaDefinition
+from mirdb.catalog.models.curation import Correction, GroundTruth, Refit, TalaDefinition, TrialTable
 from mirdb.catalog.models.recordings import (
     Collection,
     GenderLabel,
@@ -39,6 +39,7 @@ __all__ = [
     "Tag",
     "TalaDefinition",
     "Track",
+    "TrialTable",
     "VoiceSegment",
     "Work",
 ]

@@ -83,3 +83,12 @@ class GroundTruth(models.Model):
     roi = models.OneToOneField(Roi, models.CASCADE, related_name="ground_truth")
     spike_times_s = models.JSONField()  # on the traces' clock, ascending
     file_name = models.CharField(max_length=300, blank=True)
+
+
+class TrialTable(models.Model):
+    """When a session's stimuli or trials came."""
+
+    recording = models.OneToOneField(
+        "catalog.NeuronRecording", models.CASCADE, related_name="trial_table"
+    )
+    trials = models.JSONField()  # `Trials.to_json`, on the traces' clock

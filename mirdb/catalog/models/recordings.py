@@ -9,6 +9,7 @@ from django.db import models
 from analysis.registry import TAGS
 from mirdb.catalog.access import Viewer, is_curator, is_member
 from mirdb.catalog.models.archive import Archive
+from mirdb.catalog.models.validators import validate_age, validate_recorded, validate_sex
 from mirdb.catalog.models.work import Work
 
 R = TypeVar("R", bound="Recording")
@@ -201,6 +202,11 @@ class NeuronRecording(Recording):
     species = _name()
     area = _name()
     indicator = _name()
+    recorded = models.CharField(max_length=10, blank=True, validators=[validate_recorded])
+    animal = _name()
+    condition = _name()
+    sex = models.CharField(max_length=20, blank=True, validators=[validate_sex])
+    age = models.CharField(max_length=40, blank=True, validators=[validate_age])
     frame_rate_hz = models.FloatField(db_index=True, editable=False)
     roi_count = models.PositiveIntegerField(db_index=True, editable=False)
     frame_count = models.PositiveIntegerField(editable=False)

@@ -1,5 +1,6 @@
 """Everything that a curator can change, by name. A new field is one class and one line here."""
 
+from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models import Kind
 from mirdb.review import refits
@@ -46,6 +47,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Text("species", "Species"),
         Text("area", "Area"),
         Text("indicator", "Indicator"),
+        *(Text(name, name.capitalize()) for name in SESSION_DETAILS),
         Verdicts("rois", "ROIs"),
         ReadingOptions("reading_options", "Reading options"),
         TrueSpikes("ground_truth", "Ground truth"),

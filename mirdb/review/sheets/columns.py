@@ -45,6 +45,11 @@ VALUES = {
     "species": ("species",),
     "area": ("area", "brainarea", "brainregion"),
     "indicator": ("indicator",),
+    "recorded": ("recorded", "sessiondate", "recordingdate", "daterecorded"),
+    "animal": ("animal", "animalid", "subjectid", "mouse", "mouseid"),
+    "condition": ("condition",),
+    "sex": ("sex",),
+    "age": ("age",),
     "synthetic": ("synthetic",),
     "published": ("published", "publish"),
     "rejected": ("rejected",),
@@ -116,6 +121,8 @@ def value_of(column: str, text: str) -> Any:
     if column == "collections":
         return {"add": listed(text)}
     text = " ".join(text.split())
+    if column == "recorded":  # a spreadsheet's date may come with a time of day
+        return re.sub(r"[T ]\d\d?:\d\d.*", "", text)
     if column == "tonic_hz":
         # No tonic is above a thousand, so a comma can only be a decimal mark.
         text = unicodedata.normalize("NFKC", text)

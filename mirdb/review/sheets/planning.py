@@ -8,8 +8,9 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from analysis.errors import InputError
+from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS
-from mirdb.catalog.models import Recording
+from mirdb.catalog.models import Kind, Recording
 from mirdb.review import changes, collection_names
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.models import Change, Edit
@@ -53,6 +54,8 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
         row, is_first = rows[pk]
         # The other files of a row are stems or accompaniment, which need not have the voice.
         skipped = (*matcher.keys, *(() if is_first else VOICE_TAGS))
+        if recording.kind == Kind.TRACK:  # a singer's age in a sheet of music is no mistake
+            skipped += SESSION_DETAILS
         edits, faults = _edits(sheet, row, recording, skipped)
         plan.edits += edits
         plan.revisions[pk] = recording.revision

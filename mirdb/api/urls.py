@@ -8,6 +8,7 @@ from mirdb.api.aliases import AliasViewSet
 from mirdb.api.collections import ArchiveOverview, CollectionViewSet
 from mirdb.api.neuron_recordings import NeuronRecordingViewSet
 from mirdb.api.registry import Registry
+from mirdb.api.sessions import CollectionRois, CollectionSessions
 from mirdb.api.tracks import TrackViewSet
 
 app_name = "api"
@@ -34,6 +35,10 @@ urlpatterns = [
         NeuronRecordingViewSet.as_view({"get": "export"}),
         name="neuron-recording-export",
     ),
+    path(
+        "collections/<int:pk>/sessions/", CollectionSessions.as_view(), name="collection-sessions"
+    ),
+    path("collections/<int:pk>/rois.csv", CollectionRois.as_view(), name="collection-rois"),
     path("overview/", ArchiveOverview.as_view(), name="overview"),
     path("analyses/", Registry.as_view(), name="analyses"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from analysis.registry import ANALYSES, FACETED_TAGS
+from mirdb.neurons.comparison import compare
 from mirdb.search.collections import visible_collections
 from mirdb.search.overview import overview
 
@@ -43,4 +44,6 @@ def dashboard_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         for name, heading, category in CHARTS
     ]
     context = {"collection": collection, "figures": figures, "charts": charts}
+    if collection and collection.neuron_count:
+        context["sessions"] = asdict(compare(request.user, collection))
     return render(request, "dashboards/dashboard.html", context)

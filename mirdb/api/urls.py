@@ -24,6 +24,7 @@ urlpatterns = [
     path("", include("mirdb.api.curation.urls")),
     path("", include("mirdb.api.listening.urls")),
     path("", include("mirdb.api.neurons.urls")),
+    path("neuron-recordings/<int:pk>/trials/", include("mirdb.api.neurons.trial_urls")),
     path("", include("mirdb.api.packed")),
     re_path(
         r"^tracks/export\.(?P<suffix>csv|json)$",

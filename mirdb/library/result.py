@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
     from plotly.graph_objects import Figure
 
+    from mirdb.library.aligning import Aligned
+
 _HEADLINES = 5
 
 
@@ -102,6 +104,38 @@ class Result:
         columns = (in_frames(self.spikes).layers()[0] if by_frame else self._layer(name)).table()
         table = DataFrame({place: self._cells(each) for place, each in enumerate(columns)})
         return table.set_axis([column.name for column in columns], axis=1)
+
+    def align(
+        self,
+        trials: Any,
+        *,
+        condition: str | None = None,
+        before_s: float = 1.0,
+        after_s: float | None = None,
+        bin_s: float | None = None,
+        response_s: float | None = None,
+    ) -> "Aligned":
+        """The `raster`, `psth` and `tuning` tables of each ROI and of the population.
+
+        `trials` is a table's or an NWB file's path, a DataFrame or a dict of columns, or a list
+        of starts in seconds. `condition` names the column to group by.
+
+        >>> cells = mirdb.analyze(dff, frame_rate_hz=30)
+        >>> aligned = cells.align({"start_s": [2, 6, 10, 14], "angle": [0, 90, 0, 90]})
+        >>> aligned.tuning[["roi", "condition", "trials"]].values.tolist()[:2]
+        [['(population)', '0', 2], ['(population)', '90', 2]]
+        """
+        from mirdb.library.aligning import align
+
+        window = {"before_s": before_s, "after_s": after_s, "bin_s": bin_s}
+        return align(
+            self._found("spikes"),
+            self._accepted,
+            trials,
+            condition,
+            response_s=response_s,
+            **window,
+        )
 
     def stem(self, name: str) -> Floats:
         """`vocals`, `percussion`, `other` or `casa`, as float32 at `rate_hz`.

@@ -9,6 +9,7 @@ from mirdb.review.fields.base import Field
 from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
 from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
+from mirdb.review.fields.trials import TrialTimes
 
 
 def _by_name(*fields: Field) -> dict[str, Field]:
@@ -48,6 +49,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Text("area", "Area"),
         Text("indicator", "Indicator"),
         *(Text(name, name.capitalize()) for name in SESSION_DETAILS),
+        TrialTimes("trials", "Trials"),
         Verdicts("rois", "ROIs"),
         ReadingOptions("reading_options", "Reading options"),
         TrueSpikes("ground_truth", "Ground truth"),

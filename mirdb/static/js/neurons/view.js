@@ -4,6 +4,7 @@
 import { notify, pageData } from "../dom.js";
 import { draw } from "../plots.js";
 import { request } from "../requests.js";
+import { withTrials } from "./trial-marks.js";
 
 export const recording = pageData("neurons");
 
@@ -25,6 +26,8 @@ function show([start, end]) {
   clearTimeout(timer);
   timer = setTimeout(() => plots.forEach((update) => update()), SETTLE_MS);
 }
+
+document.addEventListener("live:updated", ({ detail: { ids } }) => ids.includes("trials") && show(range));
 
 export function timeAxis(anchor) {
   const title = { text: "Time (s)" };
@@ -53,7 +56,7 @@ export function follow(container, source, figure, onFirstDraw = () => {}) {
     try {
       const answer = await request("GET", url, undefined, { signal });
       if (dragging) return; // drawing would snatch the plot back; its end asks again
-      await draw(container, () => ({ ...figure(answer), config: { scrollZoom: true, doubleClick: false } }));
+      await draw(container, () => ({ ...withTrials(figure(answer)), config: { scrollZoom: true, doubleClick: false } }));
     } catch (error) {
       if (!signal.aborted) notify(error.message, "error");
       return;

@@ -12,7 +12,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.io.cells import decimal_mark, parse_number, read_rows
-from analysis.io.traces.timing import seconds_per_unit
+from analysis.io.traces.timing import UNIT, seconds_per_unit
 from analysis.results.trials import MOST_TRIALS, Trials
 
 # Words of a heading, the surest first.
@@ -111,6 +111,9 @@ def _columns(rows: list[list[str]]) -> dict[str, Sequence[str]]:
     if first:
         headings = rows[first - 1]
         body = [row for row in rows[first:] if not row[0].startswith("#") and row != headings]
+        if first > 1 and all(map(UNIT.fullmatch, headings)):
+            pairs = zip_longest(rows[first - 2], headings, fillvalue="")
+            headings = [f"{h} {unit}" if seconds_per_unit(unit, 0) else h for h, unit in pairs]
         if all(len(row) == len(headings) + 1 and row[-1] for row in body):
             headings = ["", *headings]  # R gives its row names no heading
         return {each[0]: each[1:] for each in zip_longest(headings, *body, fillvalue="")}

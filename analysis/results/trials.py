@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -97,7 +98,8 @@ class Trials:
 def _named(condition: Any) -> str:
     if isinstance(condition, bytes):
         condition = condition.decode(errors="replace")
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(condition)).split())
+    text = unicodedata.normalize("NFC", str(condition))
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
     if condition is None or text.casefold() in ("", "nan", "<na>"):
         return "none"
     return re.sub(r"^(-?\d+)\.0+$", r"\1", text)[:200]

@@ -67,6 +67,7 @@ def test_the_library_gives_tables_and_warns_of_trials_outside(tmp_path):
         "trial,start_s,stop_s,condition\n1,1.5,2,a\n2,3,3.5,b\n",
         "Mouse 7\nStimulus;Onset (ms);Duration\na;1500;500\nb;3000;500\n",
         "onset\tduration\ttrial_type\n1,5\t0,5\ta\n3\t0,5\tb\n",
+        "start,stop,condition\nms,ms,-\n1500,2000,a\n3000,3500,b\n",
         "1.5\t2\ta\n3\t3.5\tb\n",
     ],
 )

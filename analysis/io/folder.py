@@ -15,14 +15,15 @@ import numpy as np
 
 from analysis.io.legacy_text import readable_name
 from analysis.io.packed import PACKED, pack, sounds_of
-from analysis.io.roi_tables import ROI_TABLE, csv_text, roi_table
+from analysis.io.roi_tables import ROI_TABLE, csv_text, event_table, roi_table
 from analysis.io.spike_exports import (
+    ACCEPTED_TABLE,
     EVENT_TABLE,
     FRAME_TABLE,
     WHOLE_FILES,
     WriteWhole,
+    accepted_text,
     in_frames,
-    judged_events,
 )
 from analysis.io.tables import Results, table_names, table_text
 from analysis.io.wav import wav_bytes
@@ -33,7 +34,7 @@ from analysis.results.stems import STEM_NAMES
 FORMAT_VERSION = 1
 REPORT = "result.json"
 # Users have files of these names too, so they are ours only where the report lists them.
-_EXPORTS = (EVENT_TABLE, FRAME_TABLE, *WHOLE_FILES)
+_EXPORTS = (ACCEPTED_TABLE, EVENT_TABLE, FRAME_TABLE, *WHOLE_FILES)
 
 
 def choose_folder(out: Path, source: Path) -> Path:
@@ -102,7 +103,9 @@ def write_folder(
         files |= {name: map(str.encode, table_text(name, results)) for name in table_names(results)}
         if accepted and (spikes := results.get("spikes")):
             files[ROI_TABLE] = map(str.encode, csv_text(roi_table(spikes, accepted)))
-            files[EVENT_TABLE] = map(str.encode, csv_text(judged_events(spikes, accepted)))
+            files[EVENT_TABLE] = map(str.encode, csv_text(event_table(spikes, accepted)))
+            if not all(accepted):
+                files[ACCEPTED_TABLE] = map(str.encode, accepted_text(spikes, accepted))
         if per_frame and (spikes := results.get("spikes")):
             by_frame = table_text("spikes.csv", {"spikes": in_frames(spikes)})
             files[FRAME_TABLE] = map(str.encode, by_frame)

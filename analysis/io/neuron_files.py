@@ -78,7 +78,8 @@ def write_nwb(export: NeuronExport, path: Path) -> None:
         columns=_roi_columns(export),
     )
     unit = "dF/F (fraction)" if traces.scale_known else "arbitrary scale"
-    inferred = f"Expected spikes in each bin, by the method {export.method}"
+    inferred = "Expected spikes" if spikes.calibrated else "Uncalibrated activity"
+    inferred += f" in each bin, by the method {export.method}"
     for container, name, values, rate_hz, its_unit, description in (
         (ophys.DfOverF(), "dff", traces.dff, traces.frame_rate_hz, unit, "NaN marks a gap"),
         (
@@ -86,7 +87,7 @@ def write_nwb(export: NeuronExport, path: Path) -> None:
             "expected_spikes",
             spikes.expected,
             spikes.bin_rate_hz,
-            "spikes",
+            "spikes" if spikes.calibrated else "arbitrary",
             inferred,
         ),
     ):
@@ -178,6 +179,7 @@ def _variables(export: NeuronExport) -> dict[str, Any]:
         "accepted": export.accepted,
         "noise": spikes.noise,
         "method": export.method,
+        "calibrated": spikes.calibrated,
         "expected_spikes": spikes.expected,
         "spike_bin_times_s": spikes.times_s,
         "event_rois": spikes.event_rois,

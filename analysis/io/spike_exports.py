@@ -1,16 +1,17 @@
 """What a folder of results holds for traces, beyond the tables that every analysis has."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from analysis.io.roi_tables import event_table
+from analysis.io.tables import table_text
 from analysis.results.spikes import Spikes
 from analysis.traces import Traces
 
+ACCEPTED_TABLE = "accepted.csv"
 EVENT_TABLE = "events.csv"
 FRAME_TABLE = "spikes_per_frame.csv"
 WHOLE_FILES = ("recording.npz", "recording.mat", "recording.nwb")
@@ -27,8 +28,12 @@ def write_whole(title: str, traces: Traces, spikes: Spikes, method: str, path: P
     writers[path.suffix](files.NeuronExport(title, now, traces, spikes, method, truth), path)
 
 
-def judged_events(spikes: Spikes, accepted: Sequence[bool]) -> dict[str, np.ndarray]:
-    return event_table(spikes) | {"accepted": np.array(accepted, bool)[spikes.event_rois]}
+def accepted_text(spikes: Spikes, accepted: Iterable[bool]) -> Iterable[str]:
+    """The table of spikes without the rejected ROIs."""
+    rois = np.flatnonzero(list(accepted))
+    names = tuple(spikes.roi_names[roi] for roi in rois)
+    kept = replace(spikes, expected=spikes.expected[rois], roi_names=names)
+    return table_text("spikes.csv", {"spikes": kept}) if names else ["time_s\n"]
 
 
 def in_frames(spikes: Spikes) -> Spikes:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from importlib.metadata import version
-from itertools import compress
 from pathlib import Path
 
 from analysis.arrays import Floats
@@ -15,6 +14,7 @@ from analysis.io.neuron_files import NeuronExport, write_mat, write_npz, write_n
 from analysis.io.packed import PACKED, pack
 from analysis.io.roi_tables import csv_text, event_table, roi_table
 from analysis.io.sessions import SESSION_DETAILS
+from analysis.io.spike_exports import accepted_text
 from analysis.io.tables import table_text
 from mirdb.catalog import cache, store
 from mirdb.catalog.models import NeuronRecording, Run
@@ -101,9 +101,7 @@ def _spike_table(export: NeuronExport, path: Path) -> None:
 
 
 def _accepted_spike_table(export: NeuronExport, path: Path) -> None:
-    names = tuple(compress(export.spikes.roi_names, export.accepted))
-    kept = replace(export.spikes, expected=export.spikes.expected[export.accepted], roi_names=names)
-    _write_text(table_text("spikes.csv", {"spikes": kept}) if names else ["time_s\n"], path)
+    _write_text(accepted_text(export.spikes, export.accepted), path)
 
 
 def _event_table(export: NeuronExport, path: Path) -> None:

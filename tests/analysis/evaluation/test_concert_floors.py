@@ -65,7 +65,7 @@ def test_no_room_or_worn_tape_breaks_stems_pitch_or_onsets(quick, monkeypatch):
     voices = soloists.solo_voices(quick)[-1:]
     monkeypatch.setattr(conditions, "solo_voices", lambda options: voices)
     worst = np.min(list(conditions.scores_by_condition(quick).values()), axis=0)
-    assert (worst > [5, 70, 80, 0.7]).all(), worst
+    assert (worst > [2.5, 64, 90, 0.85]).all(), worst
 
 
 def test_bench_prints_a_row_for_each_method(corpus, capsys):

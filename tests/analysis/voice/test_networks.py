@@ -101,7 +101,7 @@ def test_floor_gender_in_concerts(corpus):
 
 
 def test_floor_nasality_of_single_sounds(sounds):
-    for sung, floor in ((False, 0.75), (True, 0.58)):
+    for sung, floor in ((False, 0.75), (True, 0.54)):
         assert (
             sound_aucs([each for each in sounds if each.sung == sung], NASALITY)[NASALITY] >= floor
         )

@@ -6,7 +6,7 @@ import { request } from "../requests.js";
 import { lane, line } from "./line.js";
 
 const UNITS = pageData("units");
-const OPTIONS = ["array", "orientation", "frame_rate", "unit"];
+const OPTIONS = ["array", "orientation", "frame_rate", "unit", "neuropil_factor"];
 const RATE_SOURCES = { option: "as given", times: "from the file's times", file: "as the file states" };
 const ASKS = {
   frame_rate_hz: "The file does not say how fast it was imaged. Enter the frame rate.",
@@ -114,7 +114,7 @@ form.addEventListener("input", ({ target }) => {
   save.disabled = true;
   fetching?.abort();
   clearTimeout(typing);
-  typing = setTimeout(preview, target.name === "frame_rate" ? 600 : 0);
+  typing = setTimeout(preview, target.type === "number" ? 600 : 0);
 });
 form.addEventListener("submit", (event) => event.preventDefault());
 

@@ -75,7 +75,8 @@ def _condition_column(columns: Mapping[str, Sequence[Any]]) -> str | None:
     kinds = {heading: len(set(map(str, values))) for heading, values in columns.items()}
     varied = [h for h in columns if kinds[h] > 1 and not {*_words(h)} <= _COUNTERS]
     repeating = (heading for heading in varied if kinds[heading] < len(columns[heading]))
-    return _headed(varied, _CONDITIONS) or next(repeating, _headed([*columns], _CONDITIONS))
+    named = _headed(varied, _CONDITIONS) or _headed([*columns], _CONDITIONS[:3])
+    return named or next(repeating, _headed([*columns], _CONDITIONS))
 
 
 def _words(heading: str) -> list[str]:

@@ -63,13 +63,14 @@ class ConditionFigures:
 class Comparison:
     conditions: list[ConditionFigures]
     animals: list[AnimalFigures]
-    left_out: int  # sessions with no accepted ROI whose spikes are inferred
+    left_out: int  # sessions with no accepted ROI whose spikes are inferred and calibrated
 
 
 def compare(user: Viewer, collection: Collection) -> Comparison:
     sessions = _sessions(user, collection)
+    calibrated = sessions.exclude(pk__in=sessions.filter(reading__unit="arbitrary").values("pk"))
     rois = Roi.objects.filter(
-        recording__in=sessions, accepted=True, rate_hz__isnull=False, noise__isnull=False
+        recording__in=calibrated, accepted=True, rate_hz__isnull=False, noise__isnull=False
     ).values_list("recording__condition", "recording__animal", "recording_id", "rate_hz", "noise")
     groups: dict[tuple[str, str], list[Any]] = defaultdict(list)
     for condition, animal, *measures in rois.order_by("recording_id", "index").iterator():

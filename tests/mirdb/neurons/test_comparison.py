@@ -31,3 +31,12 @@ def test_each_animal_counts_once_and_every_roi_is_exported(visitor):
     assert "2.00 ± 1.00" in visitor.get(url).content.decode()
     for page in (url, "/collections/"):
         assert "0 tracks" not in visitor.get(page).content.decode()
+
+
+def test_a_session_in_arbitrary_units_is_not_averaged_as_spikes_a_second(visitor):
+    for unit, rate_hz in (("dff", 2), ("arbitrary", 40)):
+        made = factories.make_neuron_recording(animal=unit, collections=["Study"])
+        type(made).objects.filter(pk=made.pk).update(reading=made.reading | {"unit": unit})
+        made.rois.update(rate_hz=rate_hz, accepted=True)
+    answer = visitor.get(f"/api/v1/collections/{Collection.objects.get().pk}/sessions/").data
+    assert [each["rate_hz"] for each in answer["conditions"]] == [2]

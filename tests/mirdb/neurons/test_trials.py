@@ -136,3 +136,9 @@ def test_trials_are_attached_exported_and_undone(curator, visitor):
     assert visitor.get(f"{url}psth.csv?bin_s=nan").status_code == 400
     curator.post(f"/api/v1/changes/{Change.objects.first().pk}/undo/")
     assert visitor.get(url).data["start_s"] == []
+
+
+def test_a_column_headed_condition_is_used_even_if_it_never_varies(tmp_path):
+    rows = "".join(f"{start},a,{start % 2}\n" for start in range(4))
+    (path := tmp_path / "trials.csv").write_text("start,condition,correct\n" + rows)
+    assert set(read_trials(path).conditions) == {"a"}

@@ -79,7 +79,8 @@ def test_an_upload_is_analysed_published_and_found_by_its_tags(
     wait_until_analysed(page)
     page.locator("#curves .scatterlayer .trace").first.wait_for(state="attached")
     assert plotted_points(page.locator("#curves")) > 100
-    expect(page.locator("#rois tbody td.number").nth(1)).to_have_text(re.compile("^[1-9]"))
+    events = page.locator("#rois tbody td.number").nth(2)
+    expect(events).to_have_text(re.compile("^[1-9]"))
 
     button(page, "Sign out").click()
     page.locator("#filters").get_by_role("link", name=gender).first.click()

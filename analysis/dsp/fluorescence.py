@@ -10,7 +10,7 @@ BASELINE_PERCENTILE = 10
 USUAL_NOISE = (0.3, 10.0)
 _CELL_S = 0.5
 _RESTING_WINDOW_S = 24.0  # longer than a burst; a cell that fires for longer seems at rest
-_ABSURD_DFF = 1e9  # beyond it, sums of squares would overflow
+ABSURD_DFF = 1e9  # beyond it, sums of squares would overflow
 
 
 def noise_level(dff: Floats, frame_rate_hz: float) -> float:
@@ -47,13 +47,18 @@ def baseline(trace: Floats, frame_rate_hz: float) -> Floats:
     return np.interp(np.arange(len(trace)), whole[:, size // 2], smooth).astype(trace.dtype)
 
 
+def block_means(trace: Floats, size: int) -> Floats:
+    """The mean of every `size` values in a row; a shorter remainder is dropped."""
+    return np.asarray(trace[: len(trace) // size * size].reshape(-1, size).mean(axis=1))
+
+
 def resting_level(trace: Floats, frame_rate_hz: float) -> Floats:
     """A baseline that follows bleaching and steps in brightness, of a trace with no gaps.
 
     It is the running maximum of the running minimum, raised by what noise takes from a minimum.
     """
     size = int(np.clip(round(_CELL_S / 2 * frame_rate_hz), 1, len(trace)))
-    cells = trace[: len(trace) // size * size].reshape(-1, size).mean(axis=1)
+    cells = block_means(trace, size)
     smooth = ndimage.uniform_filter1d(cells, 3, mode="reflect")
     # A dip, as when the tissue moves, would otherwise pull down all that lies around it.
     smooth = ndimage.median_filter(smooth, 5, mode="mirror")
@@ -66,6 +71,6 @@ def resting_level(trace: Floats, frame_rate_hz: float) -> Floats:
 
 def rebased(dff: Floats, frame_rate_hz: float, *, scale_known: bool = True) -> Floats:
     """dF/F taken again, against our own baseline, which undoes each lab's choice of F0."""
-    dff = np.clip(dff, -_ABSURD_DFF, _ABSURD_DFF)
+    dff = np.clip(dff, -ABSURD_DFF, ABSURD_DFF)
     rest = baseline(dff, frame_rate_hz)
     return (dff - rest) / np.maximum(1 + rest, 0.3) if scale_known else dff - rest

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import Booleans, Floats, Integers
-from analysis.dsp.fluorescence import bridged, noise_level, resting_level
+from analysis.dsp.fluorescence import ABSURD_DFF, block_means, bridged, noise_level, resting_level
 from analysis.networks.spikes import CURVES, PROFILE_SIZE, STEP_BINS
 from analysis.spikes.grid import GRID_RATE_HZ, on_grid
 from analysis.spikes.indicators import INDICATORS, known_indicator
@@ -21,7 +21,6 @@ _CELL_STEPS, _STRETCH_CELLS, _CELL_LAGS = 4, 48, (1, 2, 4, 8)
 MEASURED_SIZE = PROFILE_SIZE - len(INDICATORS)
 _LONGEST_GAP_BINS = 16  # a longer one is shown as this long
 _MOST_CHANGES = 6000  # that are looked at for a figure of the profile
-_ABSURD_DFF = 1e9
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def features(
 ) -> Features:
     """The profile's changes over many lags tell noise from activity, and show the kinetics."""
     seen = np.isfinite(trace)
-    closed = np.clip(trace[seen], -_ABSURD_DFF, _ABSURD_DFF)
+    closed = np.clip(trace[seen], -ABSURD_DFF, ABSURD_DFF)
     rest = resting_level(closed, frame_rate_hz)
     gain = np.maximum(1 + rest, 0.3) if scale_known else np.float32(1)
     dff = (closed - rest) / gain
@@ -68,7 +67,7 @@ def features(
     curves[gaps, 3] = 2
 
     noise = noise_level(dff, frame_rate_hz) + 10 * least
-    activity = _activity(coarse)
+    activity, named = _activity(coarse), known_indicator(indicator)
     profile = [
         math.log(np.clip(frame_rate_hz, 2, 200) / 30),
         float(scale_known),
@@ -79,7 +78,7 @@ def features(
         math.log(min(len(coarse), 10_000) / 3000),
         *np.arcsinh(activity / 0.01**2) * (0.5 * scale_known),
         *np.arcsinh(activity / flutter**2 * math.sqrt(min(len(coarse), 10_000)) / 2) / 2,
-        *(2.0 * (name == known_indicator(indicator)) for name in INDICATORS),
+        *(2.0 * (name == named) for name in INDICATORS),
     ]
     shown = _with_short_gaps(gaps) if gaps.any() else None
     clipped = np.clip(profile, -5, 5).astype(np.float32)
@@ -110,7 +109,7 @@ def _with_short_gaps(gaps: Booleans) -> Integers:
 
 def _activity(coarse: Floats) -> Floats:
     """The autocovariance at a few lags in a usual stretch of 8 s; white noise adds none."""
-    cells = coarse[: len(coarse) // _CELL_STEPS * _CELL_STEPS].reshape(-1, _CELL_STEPS).mean(axis=1)
+    cells = block_means(coarse, _CELL_STEPS)
     if len(cells) < _STRETCH_CELLS:
         return np.zeros(len(_CELL_LAGS))
     stretches = sliding_window_view(cells, _STRETCH_CELLS)[:: _STRETCH_CELLS // 2]

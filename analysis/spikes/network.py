@@ -7,7 +7,7 @@ import numpy as np
 import torch
 
 from analysis.arrays import Floats
-from analysis.dsp.fluorescence import noise_level
+from analysis.dsp.fluorescence import block_means, noise_level
 from analysis.errors import InputError
 from analysis.networks.precision import has_fast_bfloat16
 from analysis.networks.spikes import RECALL_STEPS, STRIDE_BINS, SpikeNetwork
@@ -133,7 +133,7 @@ def _unfamiliar(trace: Floats, traces: Traces, strangeness: float) -> str:
 def _points_down(seen: Floats, rate_hz: float) -> bool:
     """Calcium rises fast and falls slowly, so the largest quick changes are rises."""
     size = max(round(_QUICK_S * rate_hz), 1)
-    changes = np.diff(seen[: len(seen) // size * size].reshape(-1, size).mean(axis=1))
+    changes = np.diff(block_means(seen, size))
     if len(changes) < 30:
         return False
     # The third largest, since a step or two in brightness may go either way.

@@ -140,6 +140,20 @@ class Audio:
         result: T = self._derived[key]
         return result
 
+    def excerpt(self, start_s: float, end_s: float) -> "Audio":
+        """A stretch of this sound, read from it on demand."""
+        first = min(max(round(start_s * self.rate_hz), 0), self.frames)
+        frames = max(min(round(end_s * self.rate_hz), self.frames) - first, 0)
+        cut = Audio(
+            lambda start, stop: self._fetch(first + start, first + stop),
+            **self.layout | {"frames": frames},
+        )
+        centred = self._derived.get("centred", self)
+        resampled = centred._derived.get(("resampled", ANALYSIS_RATE_HZ))
+        for copy in filter(None, (resampled, *self._copies.values())):
+            cut.with_copy(copy.excerpt(start_s, end_s))
+        return cut
+
     def resampled(self, rate_hz: int) -> "Audio":
         """Every channel at another rate, with no delay."""
         if rate_hz == self.rate_hz:

@@ -111,6 +111,9 @@ class Analysis:
     tag: Tag | None = None
     drawn_with: str = ""  # the analysis in whose lane its default run is drawn
     listed_after: str = ""  # the analysis that its files follow, out of the registry's order
+    per_piece: bool = False  # it runs on each piece of a tape, from slices of the tape's results
+    borrows: bool = False  # a short piece is heard with its neighbours by the same singer
+    times: tuple[str, ...] = ()  # its options that are times in the recording
 
     def __post_init__(self) -> None:
         if not self.title:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 
-from analysis import casa, melody, onsets, pitch, rhythm, separation, spikes, voice
+from analysis import casa, melody, onsets, pitch, rhythm, sections, separation, spikes, voice
 from analysis.method import Analysis, Output, Tag
 
 # Each analysis stands after those that it needs.
 _PACKAGES = (
     separation,
+    sections,
     pitch,
     onsets,
     rhythm,

@@ -69,6 +69,19 @@ def as_rate_hz(rate_hz: Any) -> int:
     return round(float(rate_hz))
 
 
+def as_times_s(given: Any) -> list[float]:
+    """Ascending times from one number, several, or text such as `2.1,13.0`."""
+    if isinstance(given, str):
+        given = given.strip("[]() ").replace(",", " ").replace(";", " ").split()
+    try:
+        times_s = [float(each) for each in ([] if given is None else np.ravel(given).tolist())]
+    except (TypeError, ValueError):
+        times_s = [math.nan]
+    if not all(0 <= each < math.inf for each in times_s):
+        raise InputError(f"Give times in seconds from the start, as in 2.1,13.0, not {given!r}.")
+    return sorted(set(times_s))
+
+
 def damaged(frames: Floats) -> NDArray[np.bool_]:
     """Where samples are NaN, infinite or absurdly large."""
     return ~(np.abs(frames) <= LARGEST_SAMPLE)

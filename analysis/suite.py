@@ -12,7 +12,10 @@ from analysis.errors import AnalysisError, InputError, Skipped
 from analysis.io.recording import read_recording
 from analysis.method import Analysis, Method, Result, Source
 from analysis.networks.identity import weights_identity
+from analysis.pieces import Span, excerpt, joined, with_neighbours
 from analysis.registry import ANALYSES
+from analysis.results.pitch import NO_VOICE, Pitch
+from analysis.samples import as_times_s
 from analysis.traces import Traces
 
 logger = logging.getLogger(__name__)
@@ -37,10 +40,11 @@ class Outcome:
     error: OSError | None = None  # behind a failure that may be the machine's, such as a full disk
     weights: str = ""  # see `weights_identity`
     refused: bool = False  # whether it failed because an option or the input is unusable
+    pieces: tuple["Outcome", ...] = ()  # on a tape, each piece's own, with times from its start
 
     def report(self) -> dict[str, Any]:
         """This analysis's entry in result.json."""
-        return {
+        report = {
             "status": self.status,
             "reason": self.reason,
             "method": self.method,
@@ -49,6 +53,10 @@ class Outcome:
             "parameters": dict(self.parameters),
             "summary": self.result.summary() if self.result else {},
         }
+        if self.pieces:
+            own = ("status", "reason", "summary")
+            report["pieces"] = [{key: each.report()[key] for key in own} for each in self.pieces]
+        return report
 
 
 def analysis_named(name: str) -> Analysis:
@@ -82,9 +90,12 @@ def run_analysis(
     *,
     method: str | None = None,
     parameters: Mapping[str, Any] | None = None,
+    span: Span | None = None,
 ) -> Outcome:
     """Run one method on the outcomes of the analyses that it needs.
 
+    With `span`, it runs on that piece of a tape, and times count from the piece's start. `earlier`
+    then has the piece's own outcomes of the analyses that run on each piece, and else the tape's.
     An unknown name raises InputError. Whatever goes wrong in the method itself is an outcome.
     """
     chosen = analysis_named(name).method(method)
@@ -97,12 +108,15 @@ def run_analysis(
         )
 
     try:
+        if span and isinstance(recording, Audio):
+            span = _heard_span(name, span, earlier)
+            recording = recording.excerpt(*span)
         if isinstance(recording, Audio):
             _require_sound(recording)
         arguments = {
             wanted: recording
             if wanted == source_of(recording)
-            else _result_of(earlier[wanted], required=required)
+            else _input(wanted, earlier, span, required=required)
             for wanted, required in chosen.inputs().items()
         }
         return outcome("done", chosen.load()(**arguments, **options))
@@ -140,7 +154,8 @@ def run_suite(
     def run(recording: Audio | Traces) -> Iterator[Outcome]:
         outcomes: dict[str, Outcome] = {}
         for name in (analysis.name for analysis in planned):
-            outcomes[name] = run_analysis(
+            runner = _run_on_pieces if ANALYSES[name].per_piece else run_analysis
+            outcomes[name] = runner(
                 name, recording, outcomes, method=chosen.get(name), parameters=options.get(name)
             )
             yield outcomes[name]
@@ -184,6 +199,70 @@ def _options(name: str, method: Method, given: Mapping[str, Any]) -> dict[str, A
             f"Its options: {', '.join(options) or 'none'}."
         )
     return options | dict(given)
+
+
+def _run_on_pieces(
+    name: str,
+    recording: Audio | Traces,
+    earlier: Mapping[str, Outcome],
+    *,
+    method: str | None,
+    parameters: Mapping[str, Any] | None,
+) -> Outcome:
+    sections: Any = earlier["sections"].result if "sections" in earlier else None
+    spans = sections.pieces() if sections else []
+    if len(spans) < 2:
+        return run_analysis(name, recording, earlier, method=method, parameters=parameters)
+    given = _options(name, ANALYSES[name].method(method), parameters or {})
+    pieces = tuple(
+        run_analysis(
+            name,
+            recording,
+            {key: each.pieces[place] if each.pieces else each for key, each in earlier.items()},
+            method=method,
+            parameters={
+                key: _times_within(value, span) if key in ANALYSES[name].times else value
+                for key, value in given.items()
+            },
+            span=span,
+        )
+        for place, span in enumerate(spans)
+    )
+    done = [(each, span) for each, span in zip(pieces, spans, strict=True) if each.result]
+    failed = [each for each in pieces if each.status == "failed"]
+    whole = next((each for each in failed if each.refused), None)
+    if not whole and done:
+        result = joined([each.result for each, _ in done], [span for _, span in done])
+        whole = replace(done[0][0], result=result)
+    return replace(whole or (failed or pieces)[0], parameters=given, pieces=pieces)
+
+
+def _times_within(times_s: Any, span: Span) -> Any:
+    """Those of an option's times that lie in the piece, from its start."""
+    if times_s is None:
+        return None
+    inside = [each - span[0] for each in as_times_s(times_s) if span[0] - 1 <= each < span[1]]
+    inside = [max(each, 0.0) for each in inside]
+    return (inside[0] if isinstance(times_s, int | float) else inside) if inside else None
+
+
+def _heard_span(name: str, span: Span, earlier: Mapping[str, Outcome]) -> Span:
+    sections: Any = ANALYSES[name].borrows and "sections" in earlier and earlier["sections"].result
+    return with_neighbours(span, sections) if sections else span
+
+
+def _input(
+    name: str, earlier: Mapping[str, Outcome], span: Span | None, *, required: bool
+) -> Result | None:
+    if name not in earlier and not required:
+        return None
+    result = _result_of(earlier[name], required=required)
+    if not span or ANALYSES[name].per_piece:
+        return result
+    result = excerpt(result, *span)
+    if isinstance(result, Pitch) and not result.voiced.any():
+        return _result_of(Outcome(name, "", 0, "skipped", None, NO_VOICE), required=required)
+    return result
 
 
 def _result_of(outcome: Outcome, *, required: bool) -> Result | None:

@@ -10,6 +10,8 @@ ANALYSES: tuple[Analysis, ...] = (
         Tonic,
         outputs=(Output("tonic", table=False, drawn=False),),
         listed_after="melody",
+        per_piece=True,
+        borrows=True,
         needs=("separation", "pitch"),
         methods=(
             Method(
@@ -30,6 +32,7 @@ ANALYSES: tuple[Analysis, ...] = (
         Melody,
         outputs=(Output("notes", "Notes"),),
         drawn_with="pitch",
+        per_piece=True,
         needs=("separation", "pitch", "tonic"),
         methods=(
             Method(

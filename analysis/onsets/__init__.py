@@ -8,7 +8,7 @@ ANALYSES = (
         "onsets",
         Onsets,
         title="Percussion onsets",
-        needs=("separation",),
+        needs=("separation", "sections"),
         methods=(
             Method(
                 "network",

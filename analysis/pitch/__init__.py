@@ -11,7 +11,7 @@ ANALYSES = (
             Output("pitch", "Pitch of the voice"),
             Output("slope", annotation=False, drawn=False, only_with="median_slope_cents_per_s"),
         ),
-        needs=("separation",),
+        needs=("separation", "sections"),
         methods=(
             Method(
                 "network",

@@ -32,13 +32,15 @@ class Melody:
     features: Floats  # a tonic-normalised unit vector; similar melodies have a large dot product
     tonic_hz: float
     confidence: float
+    tonics_hz: Floats | None = None  # each note's, where the notes are those of several pieces
 
     def layers(self) -> list[Layer]:
+        tonics_hz = self.tonic_hz if self.tonics_hz is None else self.tonics_hz
         layer = notes(
             "notes",
             self.starts_s,
             self.ends_s,
-            self.tonic_hz * 2 ** (self.cents / 1200),
+            tonics_hz * 2 ** (self.cents / 1200),
             Column("cents", self.cents, ".1f", "cents"),
             Column("svara", self.svaras, listed_as="svaras"),
             facts={"svaras": self.svaras.tolist(), "tonic_hz": float(self.tonic_hz)},

@@ -10,6 +10,8 @@ from analysis.errors import Skipped
 from analysis.method import Summary
 from analysis.results.layers import Column, Layer, curve
 
+NO_VOICE = "No voice was heard."
+
 
 @dataclass(frozen=True)
 class Pitch:
@@ -21,6 +23,7 @@ class Pitch:
     hop_s: float = 0.01
     slope_cents_per_s: Floats | None = None  # from a method that measures it; 0 where unvoiced
     followed: Literal["voice", "instrument"] = "voice"
+    played: Booleans | None = None  # on a tape with both kinds of piece, the instrument's frames
 
     @property
     def times_s(self) -> Floats:
@@ -38,7 +41,7 @@ class Pitch:
     def require_singer(self) -> None:
         """For the analyses of a voice."""
         if self.followed != "voice":
-            raise Skipped("No voice was heard.")
+            raise Skipped(NO_VOICE)
 
     def layers(self) -> list[Layer]:
         times_s, voiced = self.times_s, self.voiced

@@ -33,7 +33,9 @@ ANALYSES: tuple[Analysis, ...] = (
         Metre,
         title="Tāla",
         outputs=(Output("beats", "Beats and sama"),),
-        needs=("separation", "strokes"),
+        needs=("separation", "sections", "pitch", "strokes"),
+        per_piece=True,
+        times=("sama_s", "samas_s"),
         methods=(
             Method(
                 "pulse-and-cycle",

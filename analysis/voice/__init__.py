@@ -18,6 +18,7 @@ ANALYSES = (
             keys="FMXU",
         ),
         needs=("separation", "pitch"),
+        per_piece=True,
         methods=(
             Method(
                 "network",
@@ -60,6 +61,7 @@ ANALYSES = (
             keys="NOI",
         ),
         needs=("separation", "pitch"),
+        per_piece=True,
         methods=(
             Method(
                 "network",

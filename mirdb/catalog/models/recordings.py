@@ -80,11 +80,19 @@ class RecordingQuerySet(models.QuerySet[R]):
         return self.filter(deleted_at=None)
 
     def binned(self) -> Self:
-        return self.exclude(deleted_at=None)
+        return self.files().exclude(deleted_at=None)
+
+    def files(self) -> Self:
+        """Without the pieces that tapes are parted into."""
+        return self.filter(tape=None)
+
+    def pieces(self) -> Self:
+        """Of tracks: the pieces of tapes, and each track that is its own one piece."""
+        return self.filter(piece_count=0)
 
 
 class Recording(Work):
-    """An original file and what is known of it.
+    """An original file and what is known of it, or else a piece of such a file.
 
     Workers write to this row too, so change it through `catalog.editing`, which saves only the
     columns that it is given.
@@ -95,6 +103,10 @@ class Recording(Work):
     description = _description()
     collections = models.ManyToManyField(Collection, related_name="recordings", blank=True)
     synthetic = models.BooleanField(default=False)
+    # A piece has no original, and its `sha256` is only a key. See `catalog.pieces`.
+    tape = models.ForeignKey(
+        "catalog.Track", models.CASCADE, null=True, editable=False, related_name="piece_rows"
+    )
 
     original = models.FileField(max_length=200, editable=False)
     sha256 = models.CharField(max_length=64, unique=True, editable=False)
@@ -121,7 +133,9 @@ class Recording(Work):
         indexes = [
             models.Index(fields=["published", "deleted_at"]),
             # Lets a search check who may see each match without reading its row.
-            models.Index(fields=["id", "published", "deleted_at"], name="recording_visibility"),
+            models.Index(
+                fields=["id", "published", "deleted_at", "tape"], name="recording_visibility"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -172,6 +186,14 @@ class Track(Recording):
     # Where the file has several: as `decode_audio` takes it, or UNCHOSEN until a worker chooses.
     sound_track = models.SmallIntegerField(null=True, blank=True, editable=False)
 
+    # Of a tape. A track that is its own one piece counts none.
+    piece_count = models.PositiveSmallIntegerField(default=0, editable=False)
+    parted_by_curator = models.BooleanField(default=False, editable=False)
+    # Of a piece: where it lies on the tape, and the fields in which it does not follow the tape.
+    start_s = models.FloatField(default=0, editable=False)
+    own_fields = models.JSONField(default=list, blank=True, editable=False)
+    set_aside = models.BooleanField(default=False, editable=False)  # merged away; Undo finds it
+
     # The effective values, which `catalog.effective` keeps: a curator's, or else the machine's.
     gender = _tag("gender")
     gender_confidence = _measure()
@@ -196,6 +218,10 @@ class Track(Recording):
     contour_self_similarity = _measure()
 
     objects = RecordingQuerySet.as_manager()  # type: ignore[misc]
+
+    @property
+    def end_s(self) -> float:
+        return round(self.start_s + self.duration_s, 6) if self.tape_id else self.duration_s
 
 
 class NeuronRecording(Recording):

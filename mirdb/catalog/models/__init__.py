@@ -1,5 +1,6 @@
 """The catalog's tables."""
 
+from mirdb.catalog.models.annotations import Annotation
 from mirdb.catalog.models.archive import Archive
 from mirdb.catalog.models.curation import Correction, GroundTruth, Refit, TalaDefinition, TrialTable
 from mirdb.catalog.models.recordings import (
@@ -14,9 +15,12 @@ from mirdb.catalog.models.recordings import (
 )
 from mirdb.catalog.models.rows import Beat, Features, Note, Onset, Roi, Tag, VoiceSegment
 from mirdb.catalog.models.runs import Asset, Run
+from mirdb.catalog.models.sharing import Access, Share
 from mirdb.catalog.models.work import Status, Work
 
 __all__ = [
+    "Access",
+    "Annotation",
     "Archive",
     "Asset",
     "Beat",
@@ -35,6 +39,7 @@ __all__ = [
     "Review",
     "Roi",
     "Run",
+    "Share",
     "Status",
     "Tag",
     "TalaDefinition",

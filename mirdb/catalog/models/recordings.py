@@ -8,13 +8,16 @@ from django.db import models
 
 from analysis.registry import TAGS
 from mirdb.catalog.access import Viewer, is_curator, is_member
+from mirdb.catalog.links import held_keys
 from mirdb.catalog.models.archive import Archive
+from mirdb.catalog.models.sharing import Access, Share
 from mirdb.catalog.models.validators import validate_age, validate_recorded, validate_sex
 from mirdb.catalog.models.work import Work
 
 R = TypeVar("R", bound="Recording")
 
 LONGEST_DESCRIPTION = 100_000  # characters
+LONGEST_RIGHTS = 2000
 
 
 class Kind(models.TextChoices):
@@ -58,6 +61,8 @@ class Collection(models.Model):
 
     name = models.CharField(max_length=LONGEST_NAME, unique=True)
     description = _description()
+    # For those of its recordings that have no level of their own.
+    access = models.CharField(max_length=8, choices=Access, default=Access.DOWNLOAD)
     created_at = models.DateTimeField(auto_now_add=True)
 
     objects = CollectionQuerySet.as_manager()
@@ -72,9 +77,13 @@ class Collection(models.Model):
 class RecordingQuerySet(models.QuerySet[R]):
     def visible_to(self, user: Viewer) -> Self:
         """What that person may know of. Every page and route starts from here."""
-        if not is_member(user) and Archive.is_private():
-            return self.none()
-        return self.kept() if is_curator(user) else self.kept().filter(published=True)
+        if is_curator(user):
+            return self.kept()
+        ways = [models.Q(published=True)] if is_member(user) or not Archive.is_private() else []
+        if (is_member(user) or held_keys()) and (shared := Share.objects.collections_of(user)):
+            members = Recording.collections.through.objects.filter(collection__in=shared)
+            ways.append(models.Q(pk__in=members.values("recording"), rejected=False))
+        return self.kept().filter(models.Q(*ways, _connector=models.Q.OR)) if ways else self.none()
 
     def kept(self) -> Self:
         return self.filter(deleted_at=None)
@@ -103,6 +112,9 @@ class Recording(Work):
     description = _description()
     collections = models.ManyToManyField(Collection, related_name="recordings", blank=True)
     synthetic = models.BooleanField(default=False)
+    identifier = models.CharField(max_length=200, blank=True)  # the holder's own: a shelfmark
+    rights = models.TextField(blank=True, validators=[MaxLengthValidator(LONGEST_RIGHTS)])
+    extra = models.JSONField(default=dict, blank=True)  # see `catalog.extras`
     # A piece has no original, and its `sha256` is only a key. See `catalog.pieces`.
     tape = models.ForeignKey(
         "catalog.Track", models.CASCADE, null=True, editable=False, related_name="piece_rows"
@@ -119,6 +131,9 @@ class Recording(Work):
 
     published = models.BooleanField(default=False)
     rejected = models.BooleanField(default=False)  # reviewed, and not to be published
+    # Blank leaves it to the collections. Read both through `catalog.access_levels`.
+    access = models.CharField(max_length=8, choices=Access, blank=True)
+    embargo_until = models.DateField(null=True, blank=True)
     deleted_at = models.DateTimeField(null=True, blank=True)  # set while it is in the bin
     revision = models.PositiveIntegerField(default=1, editable=False)  # counts curators' edits
     created_at = models.DateTimeField(auto_now_add=True, db_index=True)
@@ -180,6 +195,12 @@ class Track(Recording):
     tradition = _name()
     raga = _name()
     tala = _name()  # as the file or a curator gave it; an input of the tala analysis
+    composition = models.CharField(max_length=300, blank=True)
+    composer = models.CharField(max_length=200, blank=True)
+    form = models.CharField(max_length=200, blank=True)
+    performers = models.JSONField(default=list, blank=True)  # see `catalog.performers`
+    recorded = models.CharField(max_length=10, blank=True, validators=[validate_recorded])
+    venue = models.CharField(max_length=200, blank=True)
     file_tags = models.JSONField(default=dict, blank=True, editable=False)
     rate_hz = models.PositiveIntegerField(default=0, editable=False)
     channels = models.PositiveSmallIntegerField(default=0, editable=False)

@@ -1,0 +1,1 @@
+"""Rāgas: the table of them, and recognising one."""

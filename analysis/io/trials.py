@@ -12,19 +12,23 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import InputError
 from analysis.io.cells import decimal_mark, parse_number, read_rows
-from analysis.io.traces.timing import UNIT, seconds_per_unit
+from analysis.io.traces.grid import stated_seconds
+from analysis.io.traces.timing import UNIT, rises_evenly, seconds_per_unit
 from analysis.results.trials import MOST_TRIALS, Trials
 
 # Words of a heading, the surest first.
 _STARTS = ("onset", "onsets", "start", "starts", "begin", "on", "time", "times", "timestamp", "t")
 _STOPS = ("stop", "end", "offset", "off")
 _DELAYS = ("reaction", "response", "latency", "delay", "iti")  # times, but of no trial's start
+_NOT_TIMES = {"frame", "frames", "sample", "samples", "x", "y", "z", "phase"}
 _DURATIONS = ("duration", "dur")
 _CONDITIONS = (
     *("condition", "conditions", "cond", "type", "orientation", "direction", "ori", "angle"),
     *("stimulus", "stim", "label", "frequency", "contrast", "odor", "odour", "event"),
 )
 _COUNTERS = {"", "id", "index", "n", "trial", "trials", "number", "no", "num", "unnamed"}
+_FLAGS = {"0", "1", "0.0", "1.0", "true", "false", "yes", "no", ""}
+_SLOWEST_FRAME_S = 0.25
 _NWB_TIMES = ("start_time", "stop_time")
 _MOST_ROWS = MOST_TRIALS + 100  # with a title and headings
 _LAYOUT = "Head its columns start_s and, if you have them, stop_s and condition."
@@ -51,23 +55,51 @@ def trials_in(columns: Mapping[str, Sequence[Any]], condition: str | None = None
     if condition and condition not in columns:
         raise InputError(f"It has no column {condition!r}. Choose from: {', '.join(columns)}.")
     free = [heading for heading in columns if heading != condition]
-    stop, duration = _headed(free, _STOPS), _headed(free, _DURATIONS)
-    free = [heading for heading in free if heading not in (stop, duration)]
-    in_time = [heading for heading in free if not {"frame", "frames"} & {*_words(heading)}]
-    start = _headed([heading for heading in in_time if not _headed([heading], _DELAYS)], _STARTS)
-    if start is None and len(columns) == len(in_time) == 1:
-        start = in_time[0]
+    timed = [heading for heading in free if _may_be_times(heading, columns[heading])]
+    ends = [heading for heading in timed if _headed([heading], (*_STOPS, *_DURATIONS))]
+    start = _headed([heading for heading in timed if heading not in ends], _STARTS)
+    if start is None and len(columns) == len(timed) == 1 and not ends:
+        start = timed[0]
     if start is None:
         raise InputError(f"No column has the trials' starts in seconds. {_LAYOUT}")
     unit_s = seconds_per_unit(start, 1.0)
     start_s, stop_s = _seconds(columns[start], start, unit_s), None
-    if stop and "frame" not in stop.lower():
+    # Of a trial's end and its stimulus's, the one that is named like the start.
+    subject = {*_words(start)} - {*_STARTS, "s", "sec", "ms"}
+    ends = [heading for heading in ends if subject & {*_words(heading)}] or ends
+    stop, duration = _headed(ends, _STOPS), _headed(ends, _DURATIONS)
+    if stop:
         stop_s = _seconds(columns[stop], stop, unit_s)
-    elif duration and "frame" not in duration.lower():
+    elif duration:
         stop_s = start_s + _seconds(columns[duration], duration, unit_s)
-    others = [h for h in in_time if h != start and not _headed([h], _STARTS)]
+    others = [
+        h
+        for h in free
+        if h not in (start, stop, duration) and not {"frame", "frames"} & {*_words(h)}
+        if not (h in timed and _headed([h], (*_STARTS, *_STOPS)))
+    ]
     chosen = condition or _condition_column({heading: columns[heading] for heading in others})
-    return Trials.of(start_s, stop_s, columns[chosen] if chosen else None, chosen or "condition")
+    trials = Trials.of(start_s, stop_s, columns[chosen] if chosen else None, chosen or "condition")
+    if stop_s is None and _is_sampled(trials):
+        raise InputError(
+            f"It has a row for each frame or sample of {chosen!r}. Give one row for each trial. {_LAYOUT}"
+        )
+    return trials
+
+
+def _may_be_times(heading: str, cells: Sequence[Any]) -> bool:
+    """`laser_on` may hold times, or say yes or no."""
+    words = {*_words(heading)}
+    is_flag = words & {"on", "off"} and {str(cell).lower() for cell in cells} <= _FLAGS
+    return not (is_flag or words & {*_NOT_TIMES, *_DELAYS})
+
+
+def _is_sampled(trials: Trials) -> bool:
+    """Whether the rows come as steadily and fast as frames, with conditions in long runs."""
+    names = np.array(trials.conditions)
+    changes = np.count_nonzero(names[1:] != names[:-1])
+    steady = rises_evenly(trials.start_s) and np.median(np.diff(trials.start_s)) < _SLOWEST_FRAME_S
+    return bool(steady and 0 < changes < len(names) / 5)
 
 
 def _condition_column(columns: Mapping[str, Sequence[Any]]) -> str | None:
@@ -89,16 +121,20 @@ def _headed(headings: Sequence[str], words: Sequence[str]) -> str | None:
 
 def _seconds(cells: Sequence[Any], heading: str, usual_unit_s: float) -> Floats:
     texts = [str(cell) for cell in cells]
-    decimal = decimal_mark([texts])
+    decimal = decimal_mark([[text.rstrip(" ms") for text in texts]])
+    unit_s = seconds_per_unit(heading, usual_unit_s)
     values = []
     for number, text in enumerate(texts, 1):
         try:
-            values.append(parse_number(text, decimal=decimal))
+            stated = stated_seconds(text, decimal)
+            values.append(
+                parse_number(text, decimal=decimal) * unit_s if stated is None else stated
+            )
         except ValueError:
             raise InputError(
                 f"Trial {number} has {text[:40]!r} under {heading!r}. Give a number of seconds."
             ) from None
-    return np.array(values) * seconds_per_unit(heading, usual_unit_s)
+    return np.array(values)
 
 
 def _is_number(cell: str) -> bool:
@@ -111,7 +147,7 @@ def _columns(rows: list[list[str]]) -> dict[str, Sequence[str]]:
         raise InputError(f"There are no times in it. {_LAYOUT}")
     if first:
         headings = rows[first - 1]
-        body = [row for row in rows[first:] if not row[0].startswith("#") and row != headings]
+        body = [r for r in rows[first:] if not r[0].startswith(("#", "```")) and r != headings]
         if first > 1 and all(map(UNIT.fullmatch, headings)):
             pairs = zip_longest(rows[first - 2], headings, fillvalue="")
             headings = [f"{h} {unit}" if seconds_per_unit(unit, 0) else h for h, unit in pairs]
@@ -124,7 +160,8 @@ def _columns(rows: list[list[str]]) -> dict[str, Sequence[str]]:
 
 
 def _is_trial(row: list[str]) -> bool:
-    return any(map(_is_number, row)) and not re.search("^#|[:=]$", row[0])
+    timed = any(_is_number(re.sub(r"^(\d+:)+|\s*m?s$", "", cell)) for cell in row)
+    return timed and not re.search("^#|[:=]$", row[0])
 
 
 def _unheaded(columns: Sequence[Sequence[str]]) -> dict[str, Sequence[str]]:

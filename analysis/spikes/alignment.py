@@ -14,9 +14,9 @@ from analysis.results.trials import Trials
 
 POPULATION = "(population)"
 TABLES = {
-    "raster": ("roi", "trial", "condition", "time_s"),
-    "psth": ("roi", "condition", "time_s", "rate_hz", "sem_hz", "trials"),
-    "tuning": ("roi", "condition", "rate_hz", "sem_hz", "trials"),
+    "raster": ("roi", "trial", "condition", "time_s", "calibrated"),
+    "psth": ("roi", "condition", "time_s", "rate_hz", "sem_hz", "trials", "calibrated"),
+    "tuning": ("roi", "condition", "rate_hz", "sem_hz", "trials", "calibrated"),
 }
 _MOST_BINS = 2000
 _MOST_CELLS = 2_000_000  # trials x bins
@@ -109,6 +109,9 @@ class Alignment:
 
     def rows(self, table: str) -> Iterator[tuple[Any, ...]]:
         """Those of one of TABLES: the population's, and then each ROI's."""
+        return ((*row, self._spikes.calibrated) for row in self._measures(table))
+
+    def _measures(self, table: str) -> Iterator[tuple[Any, ...]]:
         if table == "raster":
             for index, name in enumerate(self._spikes.roi_names):
                 for trial, time_s in zip(*self._events(index), strict=True):

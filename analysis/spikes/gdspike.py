@@ -1,6 +1,7 @@
 """GDspike (Sebastian 2019, section 4.4.4): spikes from the group delay of a trace."""
 
 import importlib
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft, signal
@@ -46,7 +47,10 @@ def gdspike(
     return estimate_population(traces, estimate, calibrated=False)
 
 
-def sharpened(traces: Traces) -> Spikes:
+def sharpened(traces: Traces, *, indicator: str = "") -> Spikes:
+    """`indicator` is as for the network."""
+    if indicator:
+        traces = replace(traces, metadata={**traces.metadata, "indicator": indicator})
     return gdspike(traces, smoothing_s=0.04, sharpen="network")
 
 

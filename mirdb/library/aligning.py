@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Aligned:
-    """The tables of the site's CSV files. The population's `roi` is "(population)"."""
+    """The tables of the site's CSV files. The population's `roi` is "(population)".
+
+    Where `calibrated` is false, the rates are of activity and have no unit.
+    """
 
     raster: "DataFrame"
     psth: "DataFrame"
@@ -32,6 +35,7 @@ class Aligned:
         path.mkdir(parents=True, exist_ok=True)
         for name, table in vars(self).items():
             texts = {key: table[key].map(inert) for key in ("roi", "condition")}
+            texts["calibrated"] = table["calibrated"].map({True: "true", False: "false"})
             table.assign(**texts).to_csv(path / f"{name}.csv", index=False)
         return path
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from analysis.io.sessions import SESSION_DETAILS
 from mirdb.catalog.access import Viewer
-from mirdb.catalog.models import Collection, NeuronRecording, Roi
+from mirdb.catalog.models import Collection, NeuronRecording, Roi, Run, Status
 from mirdb.search.export import as_csv
 
 _DETAILS = (*SESSION_DETAILS, "species", "area", "indicator", "frame_rate_hz", "duration_s")
@@ -24,6 +24,7 @@ _COLUMNS = {
     "rate_hz": "rate_hz",
     "events": "event_count",
     "noise": "noise",
+    "calibrated": "calibrated",
 }
 
 
@@ -100,6 +101,8 @@ def compare(user: Viewer, collection: Collection) -> Comparison:
 def roi_csv(user: Viewer, collection: Collection) -> Iterator[str]:
     """Rejected ROIs too, with their verdicts."""
     rois = Roi.objects.filter(recording__in=_sessions(user, collection))
+    runs = Run.objects.filter(is_default=True, status=Status.DONE, summary__calibrated=True)
+    rois = rois.annotate(calibrated=Exists(runs.filter(recording=OuterRef("recording"))))
     rows = rois.order_by("recording_id", "index").values_list(*_COLUMNS.values()).iterator()
     return as_csv(list(_COLUMNS), (dict(zip(_COLUMNS, row, strict=True)) for row in rows))
 

@@ -14,7 +14,7 @@ from analysis.results.spikes import Spikes
 from analysis.spikes.alignment import TABLES, Alignment, Average
 from mirdb.catalog.models import NeuronRecording, Roi
 from mirdb.catalog.readers import read_apart
-from mirdb.neurons.runs import default_run
+from mirdb.neurons.runs import default_run, is_calibrated
 from mirdb.neurons.window import as_series
 from mirdb.review.changes import edit
 from mirdb.review.fields.trials import outside_warning, stored_trials
@@ -57,6 +57,7 @@ def alignment(recording: NeuronRecording, **window: float) -> Alignment | None:
     spikes = Spikes(
         expected=cast(Floats, run.array("expected")),
         roi_names=names,
+        calibrated=is_calibrated(run),
         **{key: run.value(key) for key in (*small, "frame_rate_hz", "confidence")},
     )
     return Alignment(spikes, trials, accepted, **window)

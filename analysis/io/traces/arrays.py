@@ -10,7 +10,7 @@ from analysis.arrays import Floats
 from analysis.io.traces import timing
 from analysis.io.traces.containers import Entry, Tree
 from analysis.io.traces.found import FEWEST_FRAMES, Found, choose_array, guess_orientation
-from analysis.io.traces.vectors import Family, families
+from analysis.io.traces.vectors import Family, families, siblings
 from analysis.traces import UNITS, Orientation, ReadOptions, Unit
 
 _RATE = re.compile(r"(fs|fr|fps|rate|(frame|sampl(e|ing)|imaging)_?(rate|freq(uency)?))(_?hz)?")
@@ -45,6 +45,10 @@ def read_arrays(tree: Tree, options: ReadOptions, format: str) -> Found:
     likely = [name for name in matrices if tree[name].size >= largest / 20] or [
         name for name in named if tree[name].size >= largest / 20
     ]
+    if len(likely) > 1 and set(likely) <= set(vectors):
+        for key, family in siblings(tree, likely).items():
+            stacks[key], tree = family, tree | {key: family.entry}
+            likely, possible = [key, *likely], [key, *possible]
     name = choose_array(likely, possible, options.array)
     stack = stacks.get(name)
     found = read_array(tree, name, "rows" if stack else options.orientation, format)

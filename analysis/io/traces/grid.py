@@ -159,10 +159,16 @@ def _parse_row(cells: list[str], decimal: str) -> Floats:
 
 def _value(cell: str, decimal: str) -> float:
     """A number; a time of day, or a time with its unit, in seconds."""
+    seconds = stated_seconds(cell, decimal)
+    return parse_number(cell, decimal=decimal) if seconds is None else seconds
+
+
+def stated_seconds(cell: str, decimal: str) -> float | None:
+    """Of a time of day, or a time with its unit. None for what may be a plain number."""
     if cell.endswith(("s", "c", "d")) and (timed := _WITH_UNIT.fullmatch(cell)):
         return parse_number(timed[1], decimal=decimal) * seconds_per_unit(timed[2], 1.0)
     if ":" not in cell:
-        return parse_number(cell, decimal=decimal)
+        return None
     if clock := _CLOCK.fullmatch(cell):
         return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
     if _DATED.fullmatch(cell):

@@ -17,7 +17,10 @@ from analysis.io.traces.grid import Grid
 _MEASURES = (r".*(d(elta)?|δ)[ _]?f.*", r"mean|f|raw|fluo.*|intensity|trace|signal|value", r"c")
 _VERDICT = re.compile(r"accepted|is_?cell|status|keep")
 _REJECTED = {"0", "false", "no", "rejected"}
-_GROUPING = re.compile(r"(plane|session|animal|mouse|subject|fov)([ _.]?(id|name|no|number))?")
+_MOST_COLUMNS = 12  # of a long table whose headings do not say that it is one
+_GROUPING = re.compile(
+    r"(plane|session|animal|mouse|subject|fov|region)([ _.]?(id|name|no|number))?"
+)
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,13 @@ class _Owners:
 
 def widened(grid: Grid, header: list[str], wanted: str | None) -> Widened | None:
     """None if the table is not long. `wanted` names the column of values."""
-    if not (grid.labels or "Mean" in header or any(map(headings.ROI.fullmatch, header))):
+    is_narrow = 2 < len(header) <= _MOST_COLUMNS
+    if not (
+        is_narrow or grid.labels or "Mean" in header or any(map(headings.ROI.fullmatch, header))
+    ):
         return None
     grid = _without_blank_rows(grid)
+    header = header if any(header) else _unheaded(grid) or header
     lowered = [name.lower() for name in header]
     filled = np.asarray(np.isfinite(grid.numbers).any(axis=0))
     clocks = [
@@ -78,6 +85,19 @@ def widened(grid: Grid, header: list[str], wanted: str | None) -> Widened | None
     return None
 
 
+def _unheaded(grid: Grid) -> list[str] | None:
+    """Headings for three columns, if the first two pair every time with every ROI."""
+    if grid.numbers.shape[1] != 3:
+        return None
+    first, second = (grid.labels.get(i) or grid.numbers[:, i].tolist() for i in (0, 1))
+    sizes = len(set(first)), len(set(second))
+    pairs = len(set(zip(first, second, strict=True)))
+    if min(sizes) < 2 or not pairs == sizes[0] * sizes[1] == len(first):
+        return None
+    rois_first = 0 in grid.labels or (1 not in grid.labels and sizes[0] < sizes[1])
+    return ["roi", "time", "value"] if rois_first else ["time", "roi", "value"]
+
+
 def _without_blank_rows(grid: Grid) -> Grid:
     used = np.asarray(np.isfinite(grid.numbers).any(axis=1))
     for cells in grid.labels.values():
@@ -107,18 +127,22 @@ def _owner_cells(
         for i, name in enumerate(header)
         if _GROUPING.fullmatch(name.lower()) and len(set(_cells(grid, i))) > 1
     ]
-    for i in sorted(keys, key=lambda i: not headings.ROI.fullmatch(header[i])):
+    for i in sorted(keys, key=lambda i: (not headings.ROI.fullmatch(header[i]), i in groups)):
         if i not in grid.labels and (grid.numbers[:, i] % 1 != 0).any():
             continue
         cells, declared = _cells(grid, i), bool(headings.ROI.fullmatch(header[i]))
         if is_imagej and header[i] == "Label":  # image:ROI:slice
             cells = [cell.split(":")[1] if ":" in cell else cell for cell in cells]
         # Each plane or animal may number its cells from the start.
-        for group in groups if declared else ():
+        for group in groups if declared and i not in groups else ():
             pairs = zip(_cells(grid, group), cells, strict=True)
             cells = [f"{header[group]} {outer} {cell}" for outer, cell in pairs]
         if declared or (len(set(cells)) > 1 and not _VERDICT.fullmatch(header[i].lower())):
             yield cells, (i,), declared
+    if not is_imagej and len(header) <= _MOST_COLUMNS:
+        for i in range(len(header)):
+            if i not in (*keys, *clocks) and _numbers_rois(grid, header[i], i, clocks):
+                yield _cells(grid, i), (i,), False
     if is_imagej:  # with no label, it measures the ROIs in the same order on every slice
         for i in clocks:
             if len(np.unique(grid.numbers[:, i])) >= FEWEST_FRAMES:
@@ -130,6 +154,16 @@ def _owner_cells(
                 yield [f"ROI {row % rois + 1}" for row in range(len(shapes))], (), True
 
 
+def _numbers_rois(grid: Grid, heading: str, column: int, clocks: list[int]) -> bool:
+    """Whether it holds whole numbers, nearly all of which come at every tick of a clock."""
+    numbers = grid.numbers[:, column]
+    if headings.BOOKKEEPING.fullmatch(heading.lower()) or (numbers % 1 != 0).any():
+        return False
+    rois = len(np.unique(numbers))
+    cells = (rois * len(np.unique(grid.numbers[:, i])) for i in clocks)
+    return rois > 1 and any(0.8 * each <= len(numbers) <= each for each in cells)
+
+
 def _cells(grid: Grid, column: int) -> list[str]:
     return grid.labels.get(column) or [f"{number:.0f}" for number in grid.numbers[:, column]]
 
@@ -137,16 +171,19 @@ def _cells(grid: Grid, column: int) -> list[str]:
 def _frames(grid: Grid, header: list[str], clocks: list[int], owners: _Owners) -> Integers | None:
     """Each row's frame: by a clock that the ROIs share, or else by its place among its ROI's."""
     rows, rois = len(owners.of_row), len(owners.names)
-    repeated = None
+    repeated, counts = None, np.bincount(owners.of_row)
     for i in sorted(clocks, key=lambda i: timing.is_time_name(header[i])):
         ticks, frames = np.unique(grid.numbers[:, i], return_inverse=True)
         if len(ticks) < FEWEST_FRAMES or (rois > 1 and len(ticks) > 0.75 * rows):
+            continue
+        # Planes that are scanned in turn have times of their own, and no gaps between them.
+        steps = np.diff(np.sort(frames[owners.of_row == counts.argmax()]))
+        if owners.declared and np.ptp(counts) <= 1 and len(steps) and steps.min() > 1:
             continue
         if len(np.unique(frames * rois + owners.of_row)) == rows:
             return frames
         if not timing.rises(grid.numbers[owners.of_row == 0, i]):  # as rounded times do
             repeated = header[i]
-    counts = np.bincount(owners.of_row)
     if repeated and owners.declared and owners.columns and rois > 1:
         raise InputError(
             f"an ROI has several rows with the same {repeated!r}. "

@@ -11,6 +11,7 @@ from analysis.io.traces.arrays import as_float32, leaf
 from analysis.io.traces.caiman import caiman_verdicts
 from analysis.io.traces.containers import Tree
 from analysis.io.traces.found import Found, choose_array
+from analysis.io.traces.nwb_session import session_details
 from analysis.io.traces.suite2p import joined, planes_together, without_padding
 from analysis.traces import Orientation, ReadOptions, Unit
 
@@ -118,7 +119,7 @@ def _read_series(
         neuropil=background,
         accepted=accepted,
         notes=notes,
-        metadata=_metadata(tree),
+        metadata=_metadata(tree) | session_details(file, tree),
     )
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from analysis.arrays import Floats, Integers
 from analysis.errors import InputError
@@ -16,6 +17,8 @@ UNIT = re.compile(r"[(\[]?(s|sec|ms|min|%|-|counts|a\.?u\.?|[dΔ]f/f0?|)[)\]]?",
 _SECONDS_IN = (
     (r"ms|msecs?|millis(ec(ond)?s?)?", 1e-3),
     (r"[uµμ]s|usecs?|microsec(ond)?s?", 1e-6),
+    (r"ns|nsecs?|nanosec(ond)?s?", 1e-9),
+    (r"hrs?|hours?", 3600.0),
     (r"min|mins|minutes?", 60.0),
     (r"s|secs?|seconds?", 1.0),
 )
@@ -64,9 +67,13 @@ def without_strays(times: Floats) -> Floats:
     stray[0], stray[-1] = wild[0] and not wild[1], wild[-1] and not wild[-2]
     stray[1] &= not stray[0]
     stray[-2] &= not stray[-1]
+    frames = np.arange(len(times))
+    if wild.any():  # two or three in a row stand out from their neighbours, as a pause does not
+        offsets = times - usual * frames
+        apart = np.abs(offsets - median_filter(offsets, 7, mode="mirror"))
+        stray |= apart > usual * (3 if (steps < 0).any() else _WILD_STEPS)
     if usual <= 0 or not 0 < stray.sum() <= max(len(times) / 10, 2):
         return times
-    frames = np.arange(len(times))
     drift = np.interp(frames, frames[~stray], (times - usual * frames)[~stray])
     mended = np.where(stray, drift + usual * frames, times)
     return mended if rises(mended) else times
@@ -103,6 +110,12 @@ def _on_time(times_s: Floats) -> Floats:
     steps = np.diff(times_s)
     middle = np.sort(steps)[len(steps) // 2]
     step_s = steps[np.abs(steps - middle) <= middle / 2].mean()
+    # A frame that got the time of the one before would make all those before it look late.
+    repeats = 2 + np.flatnonzero(
+        (np.round(steps[:-2] / step_s) == 1) & (steps[1:-1] == 0) & (steps[2:] > 1.5 * step_s)
+    )
+    times_s = times_s.copy()
+    times_s[repeats] += step_s
     on_time = times_s.copy()
     for ahead in range(1, min(_CATCH_UP_FRAMES, len(times_s))):
         on_time[:-ahead] = np.minimum(on_time[:-ahead], times_s[ahead:] - ahead * step_s)
@@ -120,6 +133,10 @@ def fit_clock(times_s: Floats) -> Clock:
     usual = steps[steps <= 2.5 * np.median(steps[steps > 0])].mean()
     # Rounded times also make double steps, but they make them all the time.
     rounded = np.mean(steps > 1.6 * usual) > 0.1 or np.mean(steps == 0) > 0.05
+    # Rounding makes steps of two lengths. Frames that wait in a buffer make a third.
+    middle = np.median(steps)
+    if min(np.mean(steps < 0.4 * middle), np.mean(steps > 1.6 * middle)) > 0.02:
+        rounded = False
     if not rounded:
         steps = np.diff(_on_time(elapsed_s))
     dropped = steps > (2.5 * np.median(steps[steps > 0]) if rounded else 1.6 * usual)

@@ -52,6 +52,15 @@ TABLES = {
     "melted": LONG.assign(cell_id="c" + LONG.cell_id.astype(str)).set_axis(
         ["key", "time", "value"], axis=1
     ),
+    "unusual heading": BY_FRAME.rename(columns={"cell_id": "Zelle"}),
+    "CellProfiler": BY_FRAME.set_axis(["ObjectNumber", "ImageNumber", "dff"], axis=1),
+    "regions": pd.concat([pd.Series(np.where(ROI < 3, "V1", "S1"), name="region"), LONG], axis=1),
+    "planes in turn": LONG.assign(frame=FRAME / 10 + ROI // 3 / 20).rename(
+        columns={"frame": "time"}
+    ),
+    "signals": wide(time=FRAMES / 10, TTL=FRAMES // 50 % 2, FrameCounter=FRAMES + 7),
+    "repeated time": wide(time=np.where(FRAMES == 200, 199, FRAMES) / 10),
+    "buffered": wide(time=np.maximum.accumulate(FRAMES + 1.9 * (FRAMES % 16 == 3)) / 10),
     "ImageJ": IMAGEJ[["Label", "Area", "Mean", "Slice"]],
     "ImageJ, no label": IMAGEJ[["Mean", "Slice"]],
     "ImageJ, no slice": IMAGEJ[["Area", "Mean"]],
@@ -87,6 +96,28 @@ def test_a_long_table_keeps_gaps_and_verdicts_and_offers_its_other_values(read):
     assert traces.accepted == (True, False, True, True, True, True)
     with pytest.raises(InputError, match="several rows with the same 'frame'"):
         read(pd.concat([LONG, LONG]))
+
+
+def test_a_long_table_needs_no_headings(read):
+    assert read(BY_FRAME, header=False).dff == pytest.approx(DFF, abs=1e-6)
+
+
+@pytest.mark.parametrize("first", [0, 200, 398])
+def test_two_wild_times_in_a_row_make_no_gap(read, first):
+    times_s = FRAMES / 10
+    times_s[first : first + 2] = -9e4
+    assert read(wide(time=times_s)).dff == pytest.approx(DFF, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("path", "array"), [("roi{n}_ch1", None), ("cells/{name}/dff", None), ("{name}", "*")]
+)
+def test_vectors_are_joined_however_their_rois_are_named(tmp_path, path, array):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        for n, name in enumerate("abcdef"):
+            file[path.format(n=n, name=name)] = DFF[n]
+    traces = read_traces(tmp_path / "a.h5", ReadOptions(10, array))
+    assert traces.dff == pytest.approx(DFF, abs=1e-6)
 
 
 def test_a_column_of_states_does_not_make_a_table_long(read):

@@ -38,5 +38,10 @@ def test_a_session_in_arbitrary_units_is_not_averaged_as_spikes_a_second(visitor
         made = factories.make_neuron_recording(animal=unit, collections=["Study"])
         type(made).objects.filter(pk=made.pk).update(reading=made.reading | {"unit": unit})
         made.rois.update(rate_hz=rate_hz, accepted=True)
+        made.runs.update(summary={"calibrated": unit == "dff"})
     answer = visitor.get(f"/api/v1/collections/{Collection.objects.get().pk}/sessions/").data
     assert [each["rate_hz"] for each in answer["conditions"]] == [2]
+    table = visitor.get(f"/api/v1/collections/{Collection.objects.get().pk}/rois.csv")
+    rows = csv.DictReader(io.StringIO(table.getvalue().decode("utf-8-sig")))
+    marks = {(row["animal"], row["calibrated"]) for row in rows}
+    assert marks == {("dff", "true"), ("arbitrary", "false")}

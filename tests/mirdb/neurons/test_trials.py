@@ -57,8 +57,8 @@ def test_the_library_gives_tables_and_warns_of_trials_outside(tmp_path):
     result = Result({"name": "cells"}, 50, [], {}, {"spikes": spikes()})
     with pytest.warns(UserWarning, match="1 of 2 trials.*trial 1, at 900 s"):
         aligned = result.align({"onset": [900, 30], "odour": ["mint", "=lime"]})
-    assert aligned.raster.values.tolist() == [["a", 2, "=lime", 0.55]]
-    assert "a,'=lime,6.0,,1" in (aligned.save(tmp_path) / "tuning.csv").read_text()
+    assert aligned.raster.values.tolist() == [["a", 2, "=lime", 0.55, False]]
+    assert "a,'=lime,6.0,,1,false" in (aligned.save(tmp_path) / "tuning.csv").read_text()
 
 
 @pytest.mark.parametrize(
@@ -142,3 +142,25 @@ def test_a_column_headed_condition_is_used_even_if_it_never_varies(tmp_path):
     rows = "".join(f"{start},a,{start % 2}\n" for start in range(4))
     (path := tmp_path / "trials.csv").write_text("start,condition,correct\n" + rows)
     assert set(read_trials(path).conditions) == {"a"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "trial_start,trial_end,stim_onset,stim_offset\n0,4,1.5,2\n60,70,65,66",
+        "laser_on,onset,x_offset,stop\n0,1.5,30,2\n1,65,90,66",
+        "start (ms),stop\n1.5 s,2 s\n65 s,66000 ms",
+        "time,end\n00:01.5,00:02\n01:05,01:06",
+    ],
+)
+def test_the_stimulus_is_timed_by_its_own_columns(tmp_path, text):
+    (path := tmp_path / "trials.csv").write_text(text)
+    trials = read_trials(path)
+    assert (trials.start_s.tolist(), trials.stop_s.tolist()) == ([1.5, 65], [2, 66])
+
+
+def test_a_sampled_trigger_is_not_taken_for_a_trial_in_every_frame(tmp_path):
+    rows = (f"{frame / 30},{frame // 50 % 2}" for frame in range(300))
+    (path := tmp_path / "trigger.csv").write_text("\n".join(["time,ttl", *rows]))
+    with pytest.raises(InputError, match="one row for each trial"):
+        read_trials(path)

@@ -82,7 +82,7 @@ def trials_in(columns: Mapping[str, Sequence[Any]], condition: str | None = None
     trials = Trials.of(start_s, stop_s, columns[chosen] if chosen else None, chosen or "condition")
     if stop_s is None and _is_sampled(trials):
         raise InputError(
-            f"It has a row for each frame or sample of {chosen!r}. Give one row for each trial. {_LAYOUT}"
+            f"It has a row for each sample of {chosen!r}. Give one row for each trial. {_LAYOUT}"
         )
     return trials
 

@@ -60,7 +60,6 @@ TABLES = {
     ),
     "signals": wide(time=FRAMES / 10, TTL=FRAMES // 50 % 2, FrameCounter=FRAMES + 7),
     "repeated time": wide(time=np.where(FRAMES == 200, 199, FRAMES) / 10),
-    "buffered": wide(time=np.maximum.accumulate(FRAMES + 1.9 * (FRAMES % 16 == 3)) / 10),
     "ImageJ": IMAGEJ[["Label", "Area", "Mean", "Slice"]],
     "ImageJ, no label": IMAGEJ[["Mean", "Slice"]],
     "ImageJ, no slice": IMAGEJ[["Area", "Mean"]],
@@ -96,6 +95,11 @@ def test_a_long_table_keeps_gaps_and_verdicts_and_offers_its_other_values(read):
     assert traces.accepted == (True, False, True, True, True, True)
     with pytest.raises(InputError, match="several rows with the same 'frame'"):
         read(pd.concat([LONG, LONG]))
+
+
+def test_frames_that_wait_in_a_buffer_make_no_gap(read):
+    times_s = np.maximum.accumulate(FRAMES + 1.9 * (FRAMES % 16 == 3)) / 10
+    assert read(wide(time=times_s)).dff == pytest.approx(DFF, abs=1e-6)
 
 
 def test_a_long_table_needs_no_headings(read):

@@ -10,6 +10,7 @@ from analysis.evaluation.table import BenchOptions
 from analysis.evaluation.tasks import spikes_conditions, spikes_counts
 from analysis.evaluation.tasks.spikes import chosen_recordings
 from analysis.spikes import count_error
+from analysis.spikes.gdspike import sharpened
 from analysis.spikes.indicators import known_indicator
 from analysis.spikes.network import infer_spikes
 from analysis.training import calcium
@@ -113,3 +114,11 @@ def test_the_indicator_comes_from_the_option_or_else_the_file_and_an_unknown_one
     from_file = infer_spikes(as_traces(trace, metadata={"indicator": "OGB-1"})).counts[0]
     assert from_file == count(trace, indicator="ogb1") != count(trace)
     assert count(trace, indicator="Fluo-4") == count(trace)
+
+
+def test_the_sharpened_output_is_of_the_network_that_was_told_the_indicator():
+    trace = transients(SPIKES_S)
+    told = sharpened(as_traces(trace), indicator="OGB-1").expected
+    in_file = sharpened(as_traces(trace, metadata={"indicator": "OGB-1"})).expected
+    assert np.array_equal(told, in_file)
+    assert not np.array_equal(told, sharpened(as_traces(trace)).expected)

@@ -1,5 +1,6 @@
 """Rules that hold for every route."""
 
+import re
 from collections.abc import Callable
 
 from django.conf import settings
@@ -12,8 +13,8 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from analysis.io.audio import MAX_AUDIO_BYTES
-from mirdb.catalog import cache, repair
-from mirdb.catalog.models import Archive
+from mirdb.catalog import cache, links, repair
+from mirdb.catalog.models import Archive, Share
 from mirdb.catalog.store import Lost
 from mirdb.refusals import refusal
 from mirdb.throttling import Allowance, address_of
@@ -22,6 +23,7 @@ View = Callable[[HttpRequest], HttpResponse]
 
 LARGEST_FORM_BYTES = 2**20
 _REBUILD_S = 30
+_KEY = re.compile(r"[\w-]+")
 POLICY = "; ".join(
     [
         "default-src 'self'",
@@ -86,11 +88,24 @@ def rate_limit(view: View) -> View:
     return respond
 
 
+def share_links(view: View) -> View:
+    """Tell `visible_to` of the links that this browser has opened."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        with links.holding(request.session.get(links.SESSION_KEY, ())):
+            return view(request)
+
+    return respond
+
+
 def private_archive(view: View) -> View:
-    """In a private archive, a visitor reaches nothing but the sign-in page."""
+    """In a private archive, a visitor without a share link reaches only the sign-in page."""
 
     def respond(request: HttpRequest) -> HttpResponse:
         if request.path == reverse("login") or not Archive.is_private() or _account_of(request):
+            return view(request)
+        keys = {*links.held_keys(), request.path_info.removeprefix("/shared/").rstrip("/")}
+        if Share.objects.in_force().filter(key__in=filter(_KEY.fullmatch, keys)).exists():
             return view(request)
         if request.path_info.startswith("/api/"):
             detail = "This archive is private. Send the header Authorization: Token KEY."

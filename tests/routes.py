@@ -11,6 +11,9 @@ PARTS = {
     "suffix": ["csv", "json"],
     "name": ["everything.zip", "spikes.csv"],
     "index": [0],
+    "form": ["txt", "svl"],
+    "key": ["no-such-link"],
+    "checksum": ["0" * 16],
     "tag": ["gender"],
     "model": ["gender"],
 }

@@ -27,7 +27,7 @@ class CollectionSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Collection
-        fields = ("id", "name", "description", "track_count", "neuron_count")
+        fields = ("id", "name", "description", "access", "track_count", "neuron_count")
 
 
 class BarSerializer(serializers.Serializer):

@@ -23,6 +23,7 @@ V = TypeVar("V")
 
 REFUSED = {400: ProblemSerializer}
 MISSING = {404: ProblemSerializer}
+WITHHELD = {403: ProblemSerializer}  # by the recording's access, or an embargo
 CURATORS_ONLY = {401: ProblemSerializer, 403: ProblemSerializer}
 PAGING = [
     OpenApiParameter("page", int, description="From 1."),

@@ -16,11 +16,13 @@ from rest_framework.request import Request
 from analysis.io.packed import PACKED, pack
 from analysis.registry import ANALYSES
 from analysis.results.partial import partial_result
+from mirdb.api.described import WITHHELD
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import CHUNK_BYTES, FileView
 from mirdb.api.recordings import visible_neuron_recording, visible_track
 from mirdb.catalog import store
-from mirdb.catalog.models import Run, Track
+from mirdb.catalog.access_levels import require
+from mirdb.catalog.models import Access, Run, Track
 from mirdb.catalog.results import corrections_of, default_runs, effective_result
 from mirdb.neurons.exports import packed_spikes
 from mirdb.neurons.runs import default_run
@@ -28,7 +30,9 @@ from mirdb.neurons.runs import default_run
 # Results pass through the web server's memory, and scene analysis makes 230 MB in an hour.
 LARGEST_EXTRA_BYTES = 64 << 20
 
-_schema = extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY, 404: ProblemSerializer})
+_schema = extend_schema(
+    responses={(200, "*/*"): OpenApiTypes.BINARY, **WITHHELD, 404: ProblemSerializer}
+)
 
 
 class TrackResults(FileView):
@@ -43,6 +47,7 @@ class NeuronResults(FileView):
     def get(self, request: Request, pk: int) -> StreamingHttpResponse:
         """The default method's spikes, with the curators' verdicts on the ROIs."""
         recording = visible_neuron_recording(request, pk)
+        require(recording, request.user, Access.DOWNLOAD)
         run = default_run(recording)
         return _answer(packed_spikes(recording, run) if run else _packed({}))
 

@@ -2,21 +2,24 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS, TAGS
 from analysis.traces import ORIENTATIONS, UNITS
 from mirdb.catalog.access import is_curator
-from mirdb.catalog.models import NeuronRecording, Recording, Review, Run, Track
+from mirdb.catalog.access_levels import access_for, standing_access
+from mirdb.catalog.editing import HOLDING_DETAILS, WORK_DETAILS
+from mirdb.catalog.models import Access, NeuronRecording, Recording, Review, Run, Track
 
 DETAILS = ("title", "description")
-TRACK_DETAILS = ("artist", "album", "tradition", "raga", "tala")
-NEURON_DETAILS = ("species", "area", "indicator", *SESSION_DETAILS)
+TRACK_DETAILS = ("artist", "album", "tradition", "raga", "tala", *WORK_DETAILS, *HOLDING_DETAILS)
+NEURON_DETAILS = ("species", "area", "indicator", *SESSION_DETAILS, *HOLDING_DETAILS)
 STATE = (
     *("collections", "synthetic", "published", "rejected", "revision", "status", "step", "error"),
     *("duration_s", "file_name", "size_bytes", "sha256", "warnings", "created_at"),
-    "file_path",
+    *("file_path", "own_access", "allowed"),
 )
 
 
@@ -38,7 +41,23 @@ class SoundTrackField(serializers.IntegerField):
         super().__init__(min_value=1, required=False, help_text=about)
 
 
+class PerformerSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    role = serializers.CharField(allow_blank=True, default="", help_text="Such as vocal or violin.")
+
+
+def _extra() -> serializers.DictField:
+    about = "Fields that the catalog has no column for, by name."
+    return serializers.DictField(child=serializers.CharField(), required=False, help_text=about)
+
+
 class RecordingSerializer(serializers.ModelSerializer):
+    extra = _extra()
+    access = serializers.SerializerMethodField(help_text="Its own, or else its collections'.")
+    own_access = serializers.CharField(
+        source="access", read_only=True, allow_blank=True, help_text="Blank where it has none."
+    )
+    allowed = serializers.SerializerMethodField(help_text="Your access today, with any embargo.")
     file_path = serializers.SerializerMethodField(help_text="With its folders, for curators.")
     collections: Any = serializers.SlugRelatedField("name", many=True, read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
@@ -51,11 +70,20 @@ class RecordingSerializer(serializers.ModelSerializer):
         request = self.context.get("request")
         return recording.file_path if request and is_curator(request.user) else recording.file_name
 
+    @extend_schema_field(serializers.ChoiceField(Access.values))
+    def get_access(self, recording: Recording) -> str:
+        return standing_access(recording)
+
+    @extend_schema_field(serializers.ChoiceField(Access.values))
+    def get_allowed(self, recording: Recording) -> str:
+        return access_for(recording, getattr(self.context.get("request"), "user", None))
+
 
 class TrackSerializer(RecordingSerializer):
     """Tags and the tonic are a curator's where there is one, and otherwise the machine's."""
 
     tonic_review = _review()
+    performers = PerformerSerializer(many=True, read_only=True)
 
     class Meta(RecordingSerializer.Meta):
         model = Track
@@ -87,6 +115,9 @@ class UploadSerializer(serializers.ModelSerializer):
     # Ingest refuses an empty file, in its own words.
     file = serializers.FileField(allow_empty_file=True)
     folder = FolderField()
+    extra = serializers.CharField(
+        required=False, allow_blank=True, help_text='As JSON, or as lines of "Name: value".'
+    )
     title = serializers.CharField(
         max_length=300,
         required=False,
@@ -97,6 +128,9 @@ class UploadSerializer(serializers.ModelSerializer):
 
 class TrackUploadSerializer(UploadSerializer):
     sound_track = SoundTrackField()
+    performers = serializers.CharField(
+        required=False, allow_blank=True, help_text='As JSON, or as "Name (role); Name (role)".'
+    )
 
     class Meta:
         model = Track
@@ -147,12 +181,14 @@ class EditSerializer(RevisionSerializer, serializers.ModelSerializer):
     collections = serializers.ListField(
         child=serializers.CharField(), help_text="Names. A new name makes a collection."
     )
+    extra = _extra()
     FIELDS = (*DETAILS, "collections", "synthetic", "published", "rejected", "revision")
 
 
 class TrackEditSerializer(EditSerializer):
     """A tag or tonic equal to the machine's confirms it. Null withdraws the curator's value."""
 
+    performers = PerformerSerializer(many=True)
     tonic_hz = serializers.FloatField(allow_null=True)
     sama_s = serializers.FloatField(allow_null=True, help_text="The time of any one sama.")
     tempo_factor = serializers.FloatField(allow_null=True, help_text="0.5 halves the tempo.")

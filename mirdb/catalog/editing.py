@@ -13,13 +13,21 @@ from django.utils import timezone
 from analysis.errors import InputError
 from analysis.io.sessions import SESSION_DETAILS
 from mirdb.catalog import effective, scheduling
+from mirdb.catalog.extras import cleaned_extra
 from mirdb.catalog.models import Kind, Recording, Status, Track
+from mirdb.catalog.performers import cleaned_performers
 from mirdb.catalog.plain import plain_text
 from mirdb.catalog.signals import recording_changed
 
-_SHARED = ("title", "description", "synthetic", "published", "rejected", "collections")
+HOLDING_DETAILS = ("identifier", "rights", "extra", "access", "embargo_until")
+WORK_DETAILS = ("composition", "composer", "form", "performers", "recorded", "venue")
+_SHARED = (
+    *("title", "description", "synthetic", "published", "rejected", "collections"),
+    *HOLDING_DETAILS,
+)
+_READERS = {"performers": cleaned_performers, "extra": cleaned_extra}
 EDITABLE: dict[str, tuple[str, ...]] = {
-    Kind.TRACK: (*_SHARED, "artist", "album", "tradition", "raga", "tala"),
+    Kind.TRACK: (*_SHARED, "artist", "album", "tradition", "raga", "tala", *WORK_DETAILS),
     Kind.NEURONS: (*_SHARED, "species", "area", "indicator", *SESSION_DETAILS),
 }
 
@@ -83,9 +91,11 @@ def cleaned(recording: Recording, fields: Mapping[str, Any]) -> dict[str, Any]:
                 f"Choose from: {', '.join(EDITABLE[recording.kind])}."
             )
         column: Any = recording._meta.get_field(name)
-        if isinstance(value, str):
+        if name in _READERS:
+            value = _READERS[name](value)
+        elif isinstance(value, str):
             value = plain_text(value).strip()
-        elif value is None and column.blank and not column.many_to_many:
+        elif value is None and column.blank and not (column.null or column.many_to_many):
             value = ""
         try:
             columns[name] = value if column.many_to_many else column.clean(value, recording)

@@ -1,6 +1,8 @@
 """Named fields that the catalog has no column for, such as a sheet's "Tape speed"."""
 
+import json
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from analysis.errors import InputError
@@ -16,6 +18,9 @@ _LONGEST_VALUE = 10_000
 
 def cleaned_extra(given: Any) -> dict[str, str]:
     """From names and values, or lines of "Name: value". An empty value removes its field."""
+    if isinstance(given, str) and given.lstrip().startswith("{"):  # JSON, in a form's field
+        with suppress(ValueError, RecursionError):
+            given = json.loads(given)
     if given is None or isinstance(given, str):
         given = _fields_in(given or "")
     if not isinstance(given, Mapping):

@@ -22,6 +22,7 @@ from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import TRACES
 from mirdb.catalog.saving import stored
 from mirdb.catalog.signals import recording_changed, recording_returned
+from mirdb.catalog.tagged import from_tags
 
 # The tags that fill each column, the likeliest first.
 TAGS_OF = {
@@ -30,6 +31,12 @@ TAGS_OF = {
     "tradition": ("tradition",),
     "raga": ("raga", "raaga", "raag", "ragam"),
     "tala": ("tala", "taala", "taal", "talam"),
+    "composition": ("composition", "work", "kriti", "bandish", "©wrk"),
+    "composer": ("composer", "vaggeyakara"),
+    "form": ("form",),
+    "venue": ("venue", "recordinglocation", "recording_location"),
+    "identifier": ("identifier", "shelfmark", "catalognumber", "catalog", "isrc", "tsrc"),
+    "rights": ("rights", "copyright", "license"),
 }
 TRADITIONS = {"carnatic": "Carnatic", "karnatic": "Carnatic", "hindustani": "Hindustani"}
 LONGEST_TAG = 2000
@@ -210,7 +217,9 @@ def _read_track(path: Path, name: str, sound_track: int | None) -> Track:
     genre = info.tags.get("genre", "").lower()
     from_genre = next((name for word, name in TRADITIONS.items() if word in genre), "")
     tagged["tradition"] = tagged["tradition"] or from_genre
-    _fill(track, title=info.title or name, **tagged)
+    derived = from_tags(info.tags)
+    track.performers = derived.pop("performers", [])
+    _fill(track, title=info.title or name, **tagged | derived)
     return track
 
 
@@ -218,7 +227,7 @@ def _fill(recording: Recording, **texts: str) -> None:
     """Set columns from a file's own texts, which are cut to fit and never refused."""
     for name, text in texts.items():
         column: Any = recording._meta.get_field(name)
-        setattr(recording, name, plain_text(text)[: column.max_length])
+        setattr(recording, name, plain_text(text)[: column.max_length or LONGEST_TAG])
 
 
 def _commit(

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+SESSION_KEY = "share_links"
+
 _held: ContextVar[tuple[str, ...]] = ContextVar("held_link_keys", default=())
 
 

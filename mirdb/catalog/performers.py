@@ -1,7 +1,9 @@
 """Performers, as the catalog keeps them and as people write them."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from analysis.errors import InputError
@@ -31,6 +33,9 @@ _OUTSIDE_BRACKETS = r"(?![^(\[]*[)\]])"
 
 def cleaned_performers(given: Any) -> list[Performer]:
     """From a list of {"name", "role"} or of names, or from text. Raises InputError."""
+    if isinstance(given, str) and given.lstrip().startswith("["):  # JSON, in a form's field
+        with suppress(ValueError, RecursionError):
+            given = json.loads(given)
     if given is None or isinstance(given, str):
         given = performers_in(given or "")
     if not isinstance(given, list) or len(given) > _MOST_PERFORMERS:

@@ -1,7 +1,8 @@
 """The addresses of the pages."""
 
-from django.urls import include, path
+from django.urls import include, path, re_path
 
+from mirdb.dashboards.addresses import cited, shared
 from mirdb.dashboards.collections import collections_page, dashboard_page
 from mirdb.dashboards.inside import group_delay_page, scene_page
 from mirdb.dashboards.search import search_page
@@ -14,6 +15,8 @@ urlpatterns = [
     path("tracks/<int:pk>/scene/", scene_page, name="scene"),
     path("collections/", collections_page, name="collections"),
     path("collections/<int:pk>/", dashboard_page, name="collection"),
+    re_path(r"^cite/(?P<checksum>[0-9a-f]{16,64})/$", cited, name="cited"),
+    path("shared/<slug:key>/", shared, name="shared"),
     path("overview/", dashboard_page, name="overview"),
     path("", include("mirdb.dashboards.curation.urls")),
     path("neurons/", include("mirdb.dashboards.neurons.urls")),

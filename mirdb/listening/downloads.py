@@ -10,7 +10,9 @@ from itertools import islice
 from pathlib import PurePosixPath
 
 from mirdb.catalog import originals, store
-from mirdb.catalog.models import Run, Track
+from mirdb.catalog.access import Viewer
+from mirdb.catalog.access_levels import allows
+from mirdb.catalog.models import Access, Run, Track
 from mirdb.catalog.store.sounds import form_for
 from mirdb.listening.annotations import Annotation, annotations_of
 
@@ -35,11 +37,17 @@ class Download:
         return self.build() if self.build else self.file
 
 
-def downloads_of(track: Track) -> list[Download]:
+def downloads_of(track: Track, *, with_sound: bool = True) -> list[Download]:
     runs = list(track.runs.filter(status=Run.Status.DONE))
-    parts = [*_sounds(track, runs), *map(_encoded, annotations_of(track, runs))]
+    sounds = _sounds(track, runs) if with_sound else ()
+    parts = [*sounds, *map(_encoded, annotations_of(track, runs))]
     everything = partial(_everything, parts, track)
     return [*parts, Download(EVERYTHING, "", "Everything", "application/zip", everything)]
+
+
+def downloads_for(track: Track, user: Viewer) -> list[Download]:
+    """Where the sound is withheld from that person, it is in no file, nor in the zip."""
+    return downloads_of(track, with_sound=allows(track, user, Access.DOWNLOAD))
 
 
 def saved_name(track: Track, name: str) -> str:

@@ -28,7 +28,7 @@ def samples_around(
     layout, margin = kept[0][1], round(_SETTLING_S * rate_hz)
     start = round((at_s - (length // 2 + margin) / rate_hz) * layout.rate_hz)
     stop = start + round((length + 2 * margin) / rate_hz * layout.rate_hz)
-    parts = [_read(file, sound, start, stop) for file, sound in kept]
+    parts = [read_stretch(file, sound, start, stop) for file, sound in kept]
     mono = np.zeros(length, np.float32)
     for channels in {part.shape[1] for part in parts}:  # a remainder is kept in one channel
         summed = np.sum([part for part in parts if part.shape[1] == channels], axis=0)
@@ -37,7 +37,7 @@ def samples_around(
     return mono
 
 
-def _read(stored: StoredFile, layout: Audio, start: int, stop: int) -> Floats:
+def read_stretch(stored: StoredFile, layout: Audio, start: int, stop: int) -> Floats:
     """(stop - start, channels), zero beyond the sound's ends."""
     samples = np.zeros((stop - start, layout.channels), np.float32)
     with stored.open() as file, av.open(file, "r") as container:

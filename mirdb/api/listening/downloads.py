@@ -13,10 +13,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from mirdb.api.described import WITHHELD
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import FileView, file_response
 from mirdb.api.recordings import visible_track
-from mirdb.listening.downloads import Download, downloads_of, saved_name
+from mirdb.catalog.access_levels import require
+from mirdb.catalog.models import Access
+from mirdb.listening.downloads import Download, downloads_for, downloads_of, saved_name
 
 
 class DownloadSerializer(serializers.Serializer):
@@ -35,18 +38,22 @@ class DownloadsView(APIView):
     @extend_schema(responses={200: DownloadSerializer(many=True), 404: ProblemSerializer})
     def get(self, request: Request, pk: int) -> Response:
         """The files that can be had of this track, with the curators' corrections in them."""
-        downloads = downloads_of(visible_track(request, pk))
+        downloads = downloads_for(visible_track(request, pk), request.user)
         context = {"request": request, "pk": pk}
         return Response(DownloadSerializer(downloads, many=True, context=context).data)
 
 
 class DownloadView(FileView):
-    @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY, 404: ProblemSerializer})
+    @extend_schema(
+        responses={(200, "*/*"): OpenApiTypes.BINARY, **WITHHELD, 404: ProblemSerializer}
+    )
     def get(self, request: Request, pk: int, name: str) -> HttpResponseBase:
         """One of the files that downloads/ lists. Sounds take range requests."""
         track = visible_track(request, pk)
-        downloads = {each.name: each for each in downloads_of(track)}
+        downloads = {each.name: each for each in downloads_for(track, request.user)}
         if name not in downloads:
+            if any(each.name == name for each in downloads_of(track)):
+                require(track, request.user, Access.DOWNLOAD)
             raise NotFound(f"This track has no such file. Choose from: {', '.join(downloads)}.")
         download = downloads[name]
         response: HttpResponseBase

@@ -14,12 +14,14 @@ from rest_framework.views import APIView
 
 from analysis.errors import Skipped
 from analysis.results.stems import STEM_NAMES
+from mirdb.api.described import WITHHELD
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import FileView
 from mirdb.api.listening.plots import PROBLEMS
 from mirdb.api.listening.sound import CASA_METHODS, finished_run
 from mirdb.api.recordings import visible_track
-from mirdb.catalog.models import Run, Track
+from mirdb.catalog.access_levels import require
+from mirdb.catalog.models import Access, Run, Track
 from mirdb.listening import excerpts, scene
 from mirdb.listening.delays import delays_at
 from mirdb.throttling import Allowance, address_of
@@ -121,10 +123,14 @@ class CorrelogramSerializer(serializers.Serializer):
 
 
 class GroupDelayView(APIView):
-    @extend_schema(parameters=[DelayQuerySerializer], responses={200: DelaysSerializer, **PROBLEMS})
+    @extend_schema(
+        parameters=[DelayQuerySerializer], responses={200: DelaysSerializer, **PROBLEMS, **WITHHELD}
+    )
     def get(self, request: Request, pk: int) -> Response:
         """One moment's spectrum and group delays up to 4 kHz, and a second of MODGDgram."""
         track = visible_track(request, pk)
+        # A spectrum with its group delay is the sound itself, in another form.
+        require(track, request.user, Access.LISTEN)
         asked = DelayQuerySerializer(data=request.query_params).within(track)
         return Response(delays_at(finished_run(track, "separation"), **asked))
 
@@ -143,15 +149,17 @@ class SceneView(APIView):
 class SceneSoundView(FileView):
     @extend_schema(
         parameters=[SceneQuerySerializer],
-        responses={(200, "audio/wav"): OpenApiTypes.BINARY, **_LIMITED},
+        responses={(200, "audio/wav"): OpenApiTypes.BINARY, **_LIMITED, **WITHHELD},
     )
     def get(self, request: Request, pk: int) -> HttpResponse:
         """What scene analysis keeps of a stretch of at most 10 s, made on request."""
         track = visible_track(request, pk)
+        require(track, request.user, Access.DOWNLOAD)
         asked = SceneQuerySerializer(data=request.query_params).within(track)
         at_s, seconds = asked["at"], min(asked["seconds"], excerpts.LONGEST_S)
         made = _excerpt(request, track, asked["method"], at_s, seconds)
-        return HttpResponse(made.wav(at_s, min(seconds, track.duration_s - at_s)), "audio/wav")
+        sound = made.wav(at_s, min(seconds, track.duration_s - at_s))
+        return HttpResponse(sound, "audio/wav", headers={"Cache-Control": "private, no-cache"})
 
 
 class CorrelogramView(APIView):

@@ -9,10 +9,12 @@ from rest_framework.request import Request
 
 from analysis.results.stems import STEM_NAMES
 from analysis.suite import ANALYSES
+from mirdb.api.described import WITHHELD
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import FileView, file_response
 from mirdb.api.recordings import visible_track
-from mirdb.catalog.models import Asset, Run, Track
+from mirdb.catalog.access_levels import require
+from mirdb.catalog.models import Access, Asset, Run, Track
 from mirdb.catalog.results import asset
 from mirdb.catalog.store import StoredFile
 from mirdb.listening import previews
@@ -33,11 +35,15 @@ class StemSerializer(serializers.Serializer):
 
 
 class AudioView(FileView):
-    @extend_schema(parameters=[StemSerializer], responses={**WEBM, **FLAC, 404: ProblemSerializer})
+    @extend_schema(
+        parameters=[StemSerializer], responses={**WEBM, **FLAC, **WITHHELD, 404: ProblemSerializer}
+    )
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The recording as Opus in WebM, whatever its own format. It takes range requests."""
         track, asked = visible_track(request, pk), StemSerializer(data=request.query_params)
         asked.is_valid(raise_exception=True)
+        is_lossless = any(asked.validated_data.values())
+        require(track, request.user, Access.DOWNLOAD if is_lossless else Access.LISTEN)
         if stem := asked.validated_data.get("stem"):
             return _playing(request, finished_run(track, "separation").file(stem))
         if method := asked.validated_data.get("casa"):
@@ -46,10 +52,12 @@ class AudioView(FileView):
 
 
 class StemsView(FileView):
-    @extend_schema(responses={**WEBM, 404: ProblemSerializer})
+    @extend_schema(responses={**WEBM, **WITHHELD, 404: ProblemSerializer})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """The mixer's file: vocals, percussion and other as three channels of Opus."""
-        return _playing(request, preview(visible_track(request, pk), previews.STEMS).file("sound"))
+        track = visible_track(request, pk)
+        require(track, request.user, Access.LISTEN)
+        return _playing(request, preview(track, previews.STEMS).file("sound"))
 
 
 def preview(track: Track, name: str) -> Asset:

@@ -7,9 +7,12 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
+from mirdb.api.described import WITHHELD
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.listening.files import FileView
 from mirdb.api.recordings import visible_neuron_recording
+from mirdb.catalog.access_levels import require
+from mirdb.catalog.models import Access
 from mirdb.neurons.exports import EXPORTS, saved_name
 from mirdb.neurons.runs import spike_runs
 
@@ -20,11 +23,12 @@ class NeuronDownload(FileView):
             OpenApiParameter("name", location="path", enum=list(EXPORTS)),
             OpenApiParameter("method", description="A finished method; by default, the default."),
         ],
-        responses={(200, "*/*"): OpenApiTypes.BINARY, 404: ProblemSerializer},
+        responses={(200, "*/*"): OpenApiTypes.BINARY, **WITHHELD, 404: ProblemSerializer},
     )
     def get(self, request: Request, pk: int, name: str) -> StreamingHttpResponse:
         """The spikes as CSV, or the whole recording as NPZ, MAT or NWB."""
         recording = visible_neuron_recording(request, pk)
+        require(recording, request.user, Access.DOWNLOAD)
         if name not in EXPORTS:
             raise NotFound(f"There is no such export. Choose from: {', '.join(EXPORTS)}.")
         runs, method = spike_runs(recording), request.query_params.get("method")

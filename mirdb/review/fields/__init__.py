@@ -4,11 +4,14 @@ from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models import Kind
 from mirdb.review import refits
+from mirdb.review.fields.annotations import Annotations
 from mirdb.review.fields.archive import CollectionDetails, Model, Private, Talas
 from mirdb.review.fields.base import Field
 from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
+from mirdb.review.fields.description import AccessLevel, Embargo, Extra, Performers
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
 from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
+from mirdb.review.fields.shares import Shares
 from mirdb.review.fields.trials import TrialTimes
 
 
@@ -25,6 +28,13 @@ _SHARED = (
     Flag("rejected", "Rejected"),
     Bin("deleted", "In the bin"),
 )
+_HOLDING = (
+    Text("identifier", "Identifier"),
+    Text("rights", "Rights"),
+    Extra("extra", "Extra fields"),
+    AccessLevel("access", "Access"),
+    Embargo("embargo_until", "Embargo until"),
+)
 
 RECORDING_FIELDS: dict[str, dict[str, Field]] = {
     Kind.TRACK: _by_name(
@@ -34,6 +44,14 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Text("tradition", "Tradition"),
         Text("raga", "Rāga"),
         Text("tala", "Tāla"),
+        Text("composition", "Composition"),
+        Text("composer", "Composer"),
+        Text("form", "Form"),
+        Performers("performers", "Performers"),
+        Text("recorded", "Recorded"),
+        Text("venue", "Venue"),
+        *_HOLDING,
+        Annotations("annotations", "Annotations"),
         *(
             Corrected(tag.field, tag.field.replace("_", " ").capitalize())
             for tag in CORRECTABLE_TAGS.values()
@@ -49,6 +67,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Text("area", "Area"),
         Text("indicator", "Indicator"),
         *(Text(name, name.capitalize()) for name in SESSION_DETAILS),
+        *_HOLDING,
         TrialTimes("trials", "Trials"),
         Verdicts("rois", "ROIs"),
         ReadingOptions("reading_options", "Reading options"),
@@ -61,6 +80,7 @@ ARCHIVE_FIELDS = _by_name(
     *(Model(f"{tag}_model", f"{tag.capitalize()} model") for tag in refits.TAGS),
     CollectionDetails("collection_details", "Collection"),
     Talas("talas", "Tālas"),
+    Shares("shares", "Shared"),
 )
 
 FIELDS = RECORDING_FIELDS[Kind.TRACK] | RECORDING_FIELDS[Kind.NEURONS] | ARCHIVE_FIELDS

@@ -8,9 +8,12 @@ from django.contrib.auth.models import User
 
 from analysis.errors import InputError
 from mirdb.catalog import corrections
-from mirdb.catalog.models import Archive, Collection, Recording, Refit, TalaDefinition
+from mirdb.catalog.models import Access, Archive, Collection, Recording, Refit, TalaDefinition
 from mirdb.review import collection_names, refits, talas
 from mirdb.review.fields.base import Field, truth
+
+_DETAILS = ("name", "description", "access")
+_LIMITS = {"listen": " (listen only)", "catalog": " (catalog only)"}
 
 
 class Private(Field):
@@ -54,7 +57,7 @@ class Model(Field):
 
 
 class CollectionDetails(Field):
-    """Given as {id: {"name", "description"}}, where None deletes that collection.
+    """Given as {id: {"name", "description", "access"}}, where None deletes that collection.
 
     The old value of a deleted one also lists its recordings, so that undo brings them back.
     """
@@ -63,9 +66,14 @@ class CollectionDetails(Field):
         old, new = {}, {}
         for pk, asked in given.items():
             wanted = asked
-            now: Any = Collection.objects.filter(pk=pk).values("name", "description").first()
+            now: Any = Collection.objects.filter(pk=pk).values(*_DETAILS).first()
             if now and wanted is None:
                 members = Recording.objects.filter(collections=int(pk))
+                if now["access"] != Access.DOWNLOAD and members.filter(access="", tape=None):
+                    raise InputError(
+                        f"Deleting {now['name']} would let its recordings be downloaded. First "
+                        "give them an access of their own, or set the collection's to download."
+                    )
                 now["recordings"] = list(members.values_list("id", flat=True))
             elif now:
                 wanted = now | wanted
@@ -82,7 +90,7 @@ class CollectionDetails(Field):
             if details is None:
                 Collection.objects.filter(pk=pk).delete()
                 continue
-            texts = {key: details[key] for key in ("name", "description")}
+            texts = {key: details[key] for key in _DETAILS if key in details}
             collection, _ = Collection.objects.update_or_create(pk=pk, defaults=texts)
             members = Recording.objects.only("id").in_bulk(details.get("recordings", []))
             collection.recordings.add(*members)
@@ -90,8 +98,21 @@ class CollectionDetails(Field):
     def overlaps(self, one: Any, other: Any) -> bool:
         return bool(one.keys() & other.keys())
 
+    def exposure(self, value: Any) -> str:
+        levels = dict(Collection.objects.filter(pk__in=list(value)).values_list("pk", "access"))
+        changes = (
+            (each or {}).get("access", now) != now
+            for pk, each in value.items()
+            if (now := levels.get(int(pk)))
+        )
+        return "changes who may hear a collection" if any(changes) else ""
+
     def show(self, value: Any) -> str:
-        texts = (f"{each['name']}: {each['description']}" for each in value.values() if each)
+        texts = (
+            f"{each['name']}{_LIMITS.get(each.get('access'), '')}: {each['description']}"
+            for each in value.values()
+            if each
+        )
         return "; ".join(text.removesuffix(": ") for text in texts) or "none"
 
 

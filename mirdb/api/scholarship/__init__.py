@@ -1,0 +1,1 @@
+"""The routes that annotate and cite a recording."""

@@ -106,11 +106,11 @@ _KEYS = tuple(field.name for field in fields(Raga) if field.name != "vivadi")
 @cache
 def shipped_ragas() -> tuple[Raga, ...]:
     """The 72 melakartas in their order, then the janyas, then the Hindustani rāgas."""
-    entries = []
+    entries: list[dict[str, Any]] = []
     for melakarta in _table("carnatic")["melakarta"]:
         entry = dict(melakarta, tradition="carnatic")
         entry["parent"] = entry.pop("number")
-        scale = [*melakarta_scale(entry["parent"]), "S'"]
+        scale = [*melakarta_scale(melakarta["number"]), "S'"]
         entries.append(entry | {"ascent": " ".join(scale), "descent": " ".join(scale[::-1])})
     for tradition in TRADITIONS:
         entries += [dict(entry, tradition=tradition) for entry in _table(tradition)["raga"]]

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 from urllib.parse import quote
 
@@ -15,6 +16,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 from rest_framework.viewsets import GenericViewSet
 
+from mirdb.api import exported
 from mirdb.api.described import FacetSerializer
 from mirdb.api.pagination import Pages
 from mirdb.api.permissions import user_of
@@ -54,7 +56,7 @@ def _in_batches(matches: Any) -> Iterator[Any]:
     """No cursor stays open, since a download that pauses gives up its database connection."""
     ids = array("q", matches.prefetch_related(None).values_list("pk", flat=True).iterator())
     for start in range(0, len(ids), EXPORT_BATCH):
-        yield from matches.filter(pk__in=ids[start : start + EXPORT_BATCH].tolist())
+        yield matches.filter(pk__in=ids[start : start + EXPORT_BATCH].tolist())
 
 
 class RecordingViewSet(GenericViewSet):
@@ -105,11 +107,16 @@ class RecordingViewSet(GenericViewSet):
         """Every match of a search, as a file."""
         query = self.finder.parse(request.query_params)
         matches = self.finder.matching(query, request.user)
-        serializer: Any = self.get_serializer()
-        rows = map(serializer.to_representation, _in_batches(matches))
+        serializer: Any = self.get_serializer(many=True)
+        rows = chain.from_iterable(map(serializer.to_representation, _in_batches(matches)))
+        if suffix == "csv":
+            columns = exported.columns(serializer.child.fields, matches)
+            lines = as_csv(columns, map(exported.cells, rows))
+        else:
+            lines = as_json(rows)
         name = f"{Kind(self.kind).label.replace(' ', '-')}s.{suffix}"
         return StreamingHttpResponse(
-            as_csv(list(serializer.fields), rows) if suffix == "csv" else as_json(rows),
+            lines,
             content_type="text/csv; charset=utf-8" if suffix == "csv" else "application/json",
             headers={"Content-Disposition": f'attachment; filename="{name}"', **_ignored(query)},
         )

@@ -12,6 +12,7 @@ from mirdb.catalog.access import is_curator
 from mirdb.search.facets import Facet
 from mirdb.search.filters import Range
 from mirdb.search.finder import Finder
+from mirdb.search.listed import DATE_BOUNDS
 from mirdb.search.query import PAGE_SIZE, BadQuery, Query
 from mirdb.search.tracks import TRACKS
 
@@ -22,6 +23,7 @@ DIRECTIONS = {
     "added": ("oldest first", "newest first"),
     "title": ("A to Z", "Z to A"),
     "artist": ("A to Z", "Z to A"),
+    "recorded": ("earliest first", "latest first"),
     "duration": ("shortest first", "longest first"),
     "tempo": ("slowest first", "fastest first"),
 }
@@ -78,6 +80,7 @@ def results_page(
         "results": [(each, measure and getattr(each, measure.column)) for each in found.recordings],
         "measure": measure,
         "facets": [_facet(facet, query) for facet in facets if facet.values],
+        "dates": {each.name: query.chosen.get(each.name, [""])[-1] for each in DATE_BOUNDS},
         "switches": _switches(finder, query, curator=is_curator(request.user)),
         "range_groups": _range_groups(finder, query),
         "in_force": _in_force(finder, query, facets),

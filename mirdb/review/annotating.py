@@ -40,10 +40,11 @@ class Note:
 def notes_on(track: Track, user: Viewer) -> list[Note]:
     """The public ones, and that person's own. A piece has those that reach into it."""
     rows = Annotation.objects.readable_by(user).filter(track=track.tape_id or track.pk)
-    if track.tape_id:
-        rows = rows.filter(start_s__lt=track.end_s, end_s__gte=track.start_s)
-        rows = rows.exclude(start_s__lt=track.start_s, end_s=track.start_s)
-    return [_shown(each, track, user) for each in rows.select_related("author")]
+    return [
+        _shown(each, track, user)
+        for each in rows.select_related("author")
+        if not track.tape_id or each.reaches_into(track)
+    ]
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from analysis.rhythm.talas import find_tala, shipped_talas
 from mirdb.catalog.models import TalaDefinition
 from mirdb.search import names
 from mirdb.search.folding import name_key, stem
-from mirdb.search.models import Alias, Entry
+from mirdb.search.models import Alias, Entry, IndexedName
 
 
 class Aliases:
@@ -42,8 +42,13 @@ class Aliases:
     def held(self, column: str, start: str) -> list[str]:
         """The keys in that column of the index that start so."""
         if (column, start) not in self._stored:
-            held = Entry.objects.filter(**{f"{column}__startswith": start})
-            self._stored[column, start] = list(held.values_list(column, flat=True).distinct())
+            rows, key = (
+                (Entry.objects.all(), column)
+                if hasattr(Entry, column)
+                else (IndexedName.objects.filter(field=column), "key")
+            )
+            held = rows.filter(**{f"{key}__startswith": start})
+            self._stored[column, start] = list(held.values_list(key, flat=True).distinct())
         return self._stored[column, start]
 
     def usual_keys(self, keys: Iterable[str]) -> dict[str, str]:

@@ -13,7 +13,8 @@ from django.db.models.functions import Cast
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, sample_of
-from mirdb.search.filters import Choice, Filter, InCollection, Name, Names
+from mirdb.search.filters import Choice, Filter, InCollection, Listed, Name, Names
+from mirdb.search.models import IndexedName
 from mirdb.search.names import keys_in, several
 from mirdb.search.query import Query
 
@@ -44,12 +45,15 @@ def count_facets(
 ) -> list[Facet]:
     """A `Sample` of a large archive must have been drawn with the filters' `columns_of`."""
     sample = matches if isinstance(matches, Sample) else sample_of(matches, columns_of(filters))
-    in_columns = [each for each in filters if not isinstance(each, InCollection)]
+    in_columns = [each for each in filters if not isinstance(each, InCollection | Listed)]
     tallies = _tally_columns(in_columns, sample) if in_columns else {}
+    tallies |= _tally_listed([each.name for each in filters if isinstance(each, Listed)], sample)
+    if "performer" not in query.chosen and _are_artists(tallies.get("performer"), tallies):
+        tallies["performer"] = []  # it would only repeat the artists
     return [
         _facet(
             each,
-            tallies[each.name] if each in in_columns else _tally_collections(sample),
+            tallies[each.name] if each.name in tallies else _tally_collections(sample),
             sample,
             query,
             aliases,
@@ -62,7 +66,7 @@ def columns_of(filters: Sequence[Filter]) -> dict[str, Any]:
     """What `count_facets` reads of each row."""
     columns: dict[str, Any] = {}
     for each in filters:
-        if isinstance(each, InCollection):
+        if isinstance(each, InCollection | Listed):
             continue
         key = shown = each.name
         if isinstance(each, Name):
@@ -139,6 +143,23 @@ def _tally_columns(filters: Sequence[Filter], sample: Sample) -> dict[str, Tally
         for name, key, shown, count in cursor.fetchall():
             tallies[name].append((key, shown, count))
     return tallies
+
+
+def _tally_listed(names: Sequence[str], sample: Sample) -> dict[str, Tally]:
+    tallies: dict[str, Tally] = {name: [] for name in names}
+    rows = IndexedName.objects.filter(field__in=names, recording__in=sample.ids())
+    for field, key, shown, count in rows.values_list("field", "key", "name").annotate(n=Count("*")):
+        tallies[field].append((key, shown, count))
+    return tallies
+
+
+def _are_artists(performers: Tally | None, tallies: dict[str, Tally]) -> bool:
+    artists: Counter[str] = Counter()
+    for joint, _, count in tallies.get("artist", ()):
+        artists.update(dict.fromkeys(keys_in(joint), count))
+    for key, _, count in performers or ():
+        artists[key] -= count
+    return bool(performers) and not any(artists.values())
 
 
 def _tally_collections(sample: Sample) -> Tally:

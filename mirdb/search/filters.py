@@ -13,6 +13,7 @@ from django.db.models import Max, Min, Model, Q
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.marks import MARKED_COLUMNS, mark, range_marks
+from mirdb.search.models import IndexedName
 from mirdb.search.names import BAR, alike, keys_in, stored_key
 from mirdb.search.terms import Term
 
@@ -74,6 +75,29 @@ class Names(Name):
         return sorted({*own, *lists})
 
 
+class Listed(Name):
+    """A name that `IndexedName` holds under this filter's name, and not a column of `Entry`."""
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        rows = IndexedName.objects.filter(field=self.name, key__in=self.keys(values, aliases))
+        return Q(pk__in=rows.values("recording"))
+
+
+@dataclass(frozen=True)
+class DateBound:
+    """One end of a span of dates. A year or a month, on either side, stands for all its days."""
+
+    name: str
+    label: str
+    read: Callable[[str], str]
+    is_first: bool
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        if self.is_first:
+            return Q(recorded__gte=values[-1]) | Q(recorded__in=[values[-1][:4], values[-1][:7]])
+        return Q(recorded__gt="", recorded__lte=f"{values[-1]}-99")
+
+
 @dataclass(frozen=True)
 class Whole:
     """A whole number in the column of that name."""
@@ -98,7 +122,7 @@ class InCollection(Whole):
         return Q(pk__in=members.values("recording"))
 
 
-Filter = Choice | Name | Whole
+Filter = Choice | Name | Whole | DateBound
 
 
 def marks_of(of: Filter, values: Sequence[str], aliases: Aliases) -> set[Term]:

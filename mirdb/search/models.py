@@ -1,5 +1,7 @@
 """The search index, and the aliases that curators add to it."""
 
+from collections.abc import Sequence
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -25,6 +27,7 @@ class Entry(models.Model):
     # Bytes, because they sort alike whatever the database's locale.
     title_order = models.BinaryField(db_index=True)
     artist_order = models.BinaryField(db_index=True, null=True)
+    recorded_order = models.BinaryField(db_index=True, null=True)
 
     tradition = models.CharField(max_length=LONGEST_KEY, db_index=True)
     artist = models.CharField(max_length=LONGEST_KEY, db_index=True)
@@ -33,6 +36,20 @@ class Entry(models.Model):
     species = models.CharField(max_length=LONGEST_KEY, db_index=True)
     area = models.CharField(max_length=LONGEST_KEY, db_index=True)
     indicator = models.CharField(max_length=LONGEST_KEY, db_index=True)
+
+    names: "Sequence[IndexedName]" = ()  # saved with it
+
+
+class IndexedName(models.Model):
+    """One value of a filter of `listed`. It is made with its recording's entry."""
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="indexed_names")
+    field = models.CharField(max_length=20)
+    key = models.CharField(max_length=LONGEST_KEY)
+    name = models.TextField()
+
+    class Meta:
+        indexes = [models.Index(fields=["field", "key", "recording"], name="indexed_name_key")]
 
 
 class Alias(models.Model):

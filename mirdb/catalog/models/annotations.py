@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import models
 
 from mirdb.catalog.access import Viewer, is_member
+from mirdb.catalog.models.recordings import Track
 
 
 class AnnotationQuerySet(models.QuerySet["Annotation"]):
@@ -23,7 +24,7 @@ class Annotation(models.Model):
 
     LONGEST_TEXT = 5000
 
-    track = models.ForeignKey("catalog.Track", models.CASCADE, related_name="annotations")
+    track = models.ForeignKey(Track, models.CASCADE, related_name="annotations")
     first = models.ForeignKey("self", models.CASCADE, null=True, blank=True, related_name="+")
     current = models.BooleanField(default=False)
     author = models.ForeignKey(
@@ -44,3 +45,7 @@ class Annotation(models.Model):
     def number(self) -> int:
         """The note's id, which all its versions share."""
         return self.first_id or self.pk
+
+    def reaches_into(self, piece: Track) -> bool:
+        starts_inside = piece.start_s <= self.start_s < piece.end_s
+        return starts_inside or self.start_s < piece.start_s < self.end_s

@@ -14,7 +14,7 @@ from django.db import connection, models, transaction
 Table = type[models.Model]
 
 # The search index is built again, and sessions are signed by a key that stays behind.
-LEFT_OUT = ("search_entry", "django_session")
+LEFT_OUT = ("search_entry", "search_indexedname", "django_session")
 PART_BYTES = 1 << 22
 FETCHED_ROWS = 500
 

@@ -1,0 +1,50 @@
+"""The fields of a track that are read from its runs' summaries, and not from its own columns."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from rest_framework import serializers
+
+from mirdb.catalog.models import Run, Track
+
+
+class _Summarised(serializers.Field):
+    def __init__(self, analysis: str, key: str, **options: Any) -> None:
+        self.analysis, self.key = analysis, key
+        super().__init__(read_only=True, allow_null=True, **options)
+
+    def get_attribute(self, instance: Any) -> Any:
+        if not hasattr(instance, "_summaries"):
+            _read_summaries([instance])
+        return instance._summaries.get(self.analysis, {}).get(self.key)
+
+
+class Confidence(_Summarised, serializers.FloatField):
+    pass
+
+
+class Shares(_Summarised, serializers.DictField):
+    child = serializers.FloatField()
+
+
+class TrackListSerializer(serializers.ListSerializer):
+    """Reads the summaries of all its tracks in one query."""
+
+    def to_representation(self, data: Any) -> Any:
+        _read_summaries(tracks := list(data))
+        return super().to_representation(tracks)
+
+
+def _read_summaries(tracks: Sequence[Track]) -> None:
+    found: dict[int, dict[str, Any]] = defaultdict(dict)
+    done = Run.objects.filter(
+        recording__in=[each.pk for each in tracks],
+        analysis__in=("melody", "tala"),
+        is_default=True,
+        status=Run.Status.DONE,
+    )
+    for pk, analysis, summary in done.values_list("recording", "analysis", "summary"):
+        found[pk][analysis] = summary
+    for track in tracks:
+        vars(track)["_summaries"] = found[track.pk]

@@ -11,7 +11,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from analysis.spikes.indicators import known_indicator
-from mirdb.catalog import effective, scheduling
+from mirdb.catalog import effective, inheritance, scheduling
 from mirdb.catalog.models import Collection, Correction, Recording, Run, Status, Track
 
 _MEMBERS: Any = Recording.collections.through
@@ -33,9 +33,12 @@ class Batch:
         self._restored: list[int] = []
         self._to_derive: set[int] = set()
         self._to_analyse: set[int] = set()
+        self._of_pieces: dict[int, dict[str, Any]] = defaultdict(dict)
 
     def set_column(self, recording: Recording, name: str, value: Any) -> None:
         self._columns[recording._meta.get_field(name).model, recording.pk][name] = value
+        if recording.tape_id:
+            self._of_pieces[recording.pk][name] = value
         if name == "tala":
             self._to_derive.add(recording.pk)
             self._to_analyse.add(recording.pk)
@@ -68,8 +71,12 @@ class Batch:
             alike[model, tuple(columns)].append((*columns.values(), pk))
         for (model, names), rows in alike.items():
             _update_rows(model, names, rows)
+        for pk, values in self._of_pieces.items():
+            inheritance.mark_own(pk, values)
+        edited = {*(pk for _, pk in self._columns), *self._collections}
+        inheritance.hand_down(edited, corrected=self._to_derive)
 
-        recordings = Recording.objects.only("pk")
+        recordings = Recording.objects.only("pk", "tape")
         for running in recordings.filter(pk__in=self._binned, status=Status.RUNNING):
             scheduling.interrupt(running)
         scheduling.request_analysis_of(

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from analysis.errors import InputError
 from analysis.registry import CORRECTABLE_TAGS
-from mirdb.catalog import effective, rows, scheduling
+from mirdb.catalog import effective, inheritance, rows, scheduling
 from mirdb.catalog.editing import revising
 from mirdb.catalog.models import Correction, Refit, Run, Track
 from mirdb.catalog.results import corrections_of, machine_result
@@ -41,6 +41,7 @@ def correct(track: Track, field: str, value: Any, author: User | None = None) ->
         if field not in LABELS and value != before:
             scheduling.request_analysis(track)
         effective.refresh(track)
+        inheritance.hand_down([track.pk], corrected=[track.pk])
 
 
 def checked(track: Track, field: str, value: Any) -> Any:
@@ -54,6 +55,8 @@ def checked(track: Track, field: str, value: Any) -> Any:
         case Field.SAMA_S:
             return _number(field, value, within_track)
         case Field.ONSETS:
+            if track.tape_id:
+                raise InputError("A piece has its tape's onsets. Edit them on the tape.")
             if not isinstance(value, list | tuple):
                 raise InputError("onsets must be a list of times in seconds.")
             # The machine may place a last onset in the frame that the recording ends in.

@@ -19,8 +19,9 @@ def refresh(track: Track) -> None:
     """Work the effective columns out again. The caller holds the track's lock."""
     done = track.runs.filter(is_default=True, status=Run.Status.DONE)
     summaries = dict(done.values_list("analysis", "summary"))
-    given_tala = Track.objects.values_list("tala", flat=True).get(pk=track.pk)
-    columns = columns_from(summaries, corrections_of(track), given_tala)
+    given_tala, is_parted = Track.objects.values_list("tala", "piece_count").get(pk=track.pk)
+    # No one tonic, tāla or tag is true of a dozen pieces.
+    columns = columns_from({} if is_parted else summaries, corrections_of(track), given_tala)
     Track.objects.filter(pk=track.pk).update(**columns)
     track.refresh_from_db()
     recording_changed.send(Track, recording=track)

@@ -1,19 +1,22 @@
 """Reading what is stored for a recording."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from analysis.registry import CORRECTABLE_TAGS
 from analysis.results.onsets import Onsets
 from analysis.results.tonic import Tonic
 from analysis.suite import ANALYSES
-from mirdb.catalog.models import Asset, Correction, Recording, Run
+from mirdb.catalog.models import Asset, Correction, Recording, Run, Track
 
 TRACES = "traces"
 SAME_ONSET_S = 0.001
 
 # The analyses whose result a curator's value replaces.
 REPLACED_BY = {"tonic": Correction.Field.TONIC_HZ, "onsets": Correction.Field.ONSETS}
+TIMED = (Correction.Field.SAMA_S,)  # the corrections of a piece that are a time, or several
+_FOR_EVERY_PIECE = (Correction.Field.TONIC_HZ, *(tag.field for tag in CORRECTABLE_TAGS.values()))
 
 
 def default_runs(recording: Recording) -> dict[str, Run]:
@@ -29,7 +32,32 @@ def reports(recording: Recording) -> dict[str, dict[str, Any]]:
 
 
 def corrections_of(recording: Recording) -> dict[str, Any]:
-    return dict(Correction.objects.filter(track=recording.pk).values_list("field", "value"))
+    """A piece has its tape's tonic, tags and samas, unless it has its own."""
+    own = _own_corrections(recording.pk)
+    if not recording.tape_id:
+        return own
+    piece, of_tape = cast(Track, recording.specific), _own_corrections(recording.tape_id)
+    taken = {field: of_tape[field] for field in _FOR_EVERY_PIECE if field in of_tape}
+    for field in TIMED:
+        if (times := _within(piece.duration_s, of_tape.get(field), piece.start_s)) is not None:
+            taken[field] = times
+            if factor := of_tape.get(Correction.Field.TEMPO_FACTOR):
+                taken[Correction.Field.TEMPO_FACTOR] = factor
+        # A boundary may have moved past it.
+        if (times := _within(piece.duration_s, own.pop(field, None))) is not None:
+            taken[field] = times
+    return taken | own
+
+
+def _own_corrections(pk: int) -> dict[str, Any]:
+    return dict(Correction.objects.filter(track=pk).values_list("field", "value"))
+
+
+def _within(duration_s: float, times_s: Any, start_s: float = 0) -> Any:
+    """A time, or those of a list, that lie in that stretch, from its start. None if none does."""
+    listed = times_s if isinstance(times_s, list) else [] if times_s is None else [times_s]
+    inside = [each - start_s for each in listed if 0 <= each - start_s <= duration_s]
+    return (inside if isinstance(times_s, list) else inside[0]) if inside else None
 
 
 def machine_result(recording: Recording, analysis: str) -> Any:

@@ -33,7 +33,9 @@ def save_run(
         run = runs.filter(method=outcome.method).first() or Run(recording=recording, analysis=name)
         _replace(run, manifest, fingerprint, is_default=is_default, elapsed_s=elapsed_s, **report)
         if is_default:
-            rows.replace(recording, run, outcome.result)
+            # What is joined from a tape's pieces has its rows with them.
+            is_joined = ANALYSES[name].per_piece and getattr(recording, "piece_count", 0)
+            rows.replace(recording, run, None if is_joined else outcome.result)
             if isinstance(track := recording.specific, Track):
                 effective.refresh(track)
     return run

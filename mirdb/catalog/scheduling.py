@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from analysis.errors import InputError
 from analysis.suite import analysis_named
-from mirdb.catalog.models import Recording, Run, Status, Work
+from mirdb.catalog.models import Asset, Recording, Run, Status, Work
 from mirdb.catalog.signals import work_queued
 
 BATCH = 500
@@ -20,8 +20,12 @@ class ClaimLost(Exception):
 
 
 def lock(recording: Recording, claim: UUID | None = None) -> None:
-    """Keep other writers off a recording until the transaction ends. A worker shows its claim."""
-    row = Recording.objects.select_for_update(no_key=True).filter(pk=recording.pk)
+    """Keep other writers off a recording until the transaction ends. A worker shows its claim.
+
+    A tape's lock and claim stand for its pieces'.
+    """
+    pk = recording.tape_id or recording.pk
+    row = Recording.objects.select_for_update(no_key=True).filter(pk=pk)
     claims = list(row.values_list("claim", flat=True))
     if claim and claims != [claim]:
         raise ClaimLost
@@ -48,8 +52,9 @@ def request_analysis_of(recordings: QuerySet[Any]) -> int:
 def retry(recording: Recording) -> None:
     """Try what failed again."""
     lock(recording)
-    recording.runs.filter(status=Run.Status.FAILED).update(fingerprint="")
-    recording.assets.exclude(reason="").update(fingerprint="")
+    its = Q(recording=recording.pk) | Q(recording__tape=recording.pk)
+    Run.objects.filter(its, status=Run.Status.FAILED).update(fingerprint="")
+    Asset.objects.filter(its).exclude(reason="").update(fingerprint="")
     request_analysis(recording)
 
 
@@ -59,6 +64,8 @@ def request_method(recording: Recording, analysis: str, method: str | None = Non
     declared = analysis_named(analysis)
     if declared.source != recording.kind:
         raise InputError(f"{analysis} does not apply to a {recording.get_kind_display()}.")
+    if recording.tape_id and not declared.per_piece:
+        raise InputError(f"{analysis} runs on a whole tape. Ask for it on this piece's tape.")
     chosen = declared.method(method)
     lock(recording)
     run, _ = recording.runs.get_or_create(
@@ -81,10 +88,18 @@ def interrupt(recording: Recording) -> None:
 
 @transaction.atomic
 def _queue(ids: list[int]) -> None:
+    """A piece is analysed in its tape's job."""
+    tapes = set(Recording.objects.filter(pk__in=ids).values_list("tape", flat=True)) - {None}
+    mark_waiting(list(tapes))
+    mark_waiting(ids)
+    announce(Recording, [*ids, *tapes])
+
+
+def mark_waiting(ids: list[int]) -> None:
+    """Without telling a worker."""
     rows = Recording.objects.filter(pk__in=ids)
     # This comes first because it locks the rows: a worker that is just ending will see it.
     rows.update(asked_again=True)
     rows.filter(Q(status=Status.DONE) | Q(status=Status.FAILED)).update(
         status=Status.QUEUED, error="", tries=0, queued_at=timezone.now()
     )
-    announce(Recording, ids)

@@ -14,7 +14,7 @@ from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from mirdb.catalog.models import Status, Work
+from mirdb.catalog.models import Recording, Status, Work
 from mirdb.catalog.plain import plain_text
 from mirdb.catalog.scheduling import ClaimLost, announce
 from mirdb.jobs.queue import waiting
@@ -70,6 +70,10 @@ class Claim:
             **released,
             **columns,
         )
+        if ended and error and self.model is Recording:  # pieces that the job never came to
+            Recording.objects.filter(tape=self.pk, status=Status.QUEUED).update(
+                status=Status.FAILED, error=plain_text(error), finished_at=timezone.now()
+            )
         if not ended:
             self.row.update(status=Status.QUEUED, queued_at=timezone.now(), **released)
             announce(self.model, [self.pk])

@@ -2,25 +2,40 @@
 
 import logging
 import time
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from analysis.audio import Audio
 from analysis.errors import AnalysisError
 from analysis.io.audio import decode_audio, probe_audio
 from analysis.method import Analysis, Method
 from analysis.networks.identity import weights_identity
+from analysis.pieces import excerpt, joined
+from analysis.results.pitch import Pitch
 from analysis.sound_tracks import likeliest_sound_track
-from analysis.suite import ANALYSES, Outcome, plan, run_analysis
+from analysis.suite import ANALYSES, NO_VOICE, Outcome, plan, run_analysis
 from analysis.traces import Traces
-from mirdb.catalog import leftovers, neurons, originals, outages, repair, results, store, watchdog
+from mirdb.catalog import (
+    leftovers,
+    neurons,
+    originals,
+    outages,
+    pieces,
+    repair,
+    results,
+    store,
+    watchdog,
+)
 from mirdb.catalog.assets import AssetRecipe, recipes_for
 from mirdb.catalog.fingerprints import digest
-from mirdb.catalog.models import Recording, Run, Track
-from mirdb.catalog.plain import plain_json
+from mirdb.catalog.models import Recording, Run, Status, Track
+from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.saving import file_names, save_asset, save_run
 from mirdb.catalog.scheduling import lock
 from mirdb.catalog.signals import recording_changed
@@ -29,13 +44,13 @@ from mirdb.jobs.options import curators_options
 
 logger = logging.getLogger(__name__)
 
+_JOINED = "Joined from the tape's pieces. The summary is that of the longest."
+
 
 def bring_up_to_date(claim: Claim) -> str:
     """Returns what failed, in words, or nothing."""
     recording = Recording.objects.get(pk=claim.pk).specific
-    leftovers.clear_results(recording, claim.key)
-    if lost := repair.lost_files(recording):
-        repair.mark_lost(recording, lost)
+    _tidy(recording, claim)
     try:
         originals.file_of(recording).open().close()
         if isinstance(recording, Track) and recording.sound_track == Track.UNCHOSEN:
@@ -45,8 +60,15 @@ def bring_up_to_date(claim: Claim) -> str:
         logger.warning("%s is missing or damaged.", error.filename)
         if error.filename == recording.original.name:
             return repair.NEEDS_ORIGINAL
-        repair.rebuild(recording, [error.filename])  # which asks for another pass
+        owner = repair.recording_with(error.filename) or recording  # it may be a piece
+        repair.rebuild(owner, [error.filename])  # which asks for another pass
         return "A stored result is missing or damaged."
+
+
+def _tidy(recording: Recording, claim: Claim) -> None:
+    leftovers.clear_results(recording, claim.key)
+    if lost := repair.lost_files(recording):
+        repair.mark_lost(recording, lost)
 
 
 def _choose_sound_track(track: Track, claim: Claim) -> None:
@@ -118,7 +140,7 @@ class _Update:
             traces = self.assets[results.TRACES] = neurons.store_again(recording, claim.key)
         sound_track = getattr(recording, "sound_track", None)
         reading = traces.fingerprint if traces else "" if sound_track is None else str(sound_track)
-        self.source_identity = recording.sha256, reading
+        self.source_identity: tuple[Any, ...] = recording.sha256, reading
         self.failures: list[str] = []
 
     def run(self) -> str:
@@ -129,17 +151,47 @@ class _Update:
         asked_for = {name for name, _ in self.runs if name in ANALYSES}
         analyses = plan(kind, asked_for | {analysis.name for analysis in plan(kind)})
         for analysis in analyses:
-            run = self.inputs.runs[analysis.name] = self._analyse(analysis, analysis.method())
-            # A failure that only follows from another adds nothing to the message.
-            follows = any(self.inputs.runs[need].status == "failed" for need in analysis.needs)
-            if run.status == Run.Status.FAILED and not (follows or analysis.on_request):
-                self.failures.append(f"{analysis.name}: {run.reason}")
+            self._analyse_by_default(analysis)
         self._build(recipe for recipe in recipes if recipe.needs)
+        self._analyse_as_asked(analyses)
+        while self.pieces:  # each is let go of, with the sound that it has resampled
+            (piece := self.pieces.pop(0)).finish(analyses)
+            self.failures += [f"{piece.recording.title}: {each}" for each in piece.failures]
+        return "\n".join(self.failures)
+
+    @cached_property
+    def pieces(self) -> list["_PieceUpdate"]:
+        """Settled when the first analysis of each piece is due, which is after `sections`."""
+        tape = self.recording
+        if not isinstance(tape, Track):
+            return []
+        with transaction.atomic():
+            lock(tape, self.claim.key)
+            pieces.follow_proposal(tape)
+            pieces.drop_results_set_aside(tape)
+            pieces.in_use(tape).update(asked_again=False)
+            in_use = list(pieces.in_use(tape))
+            tape.piece_count = len(in_use)
+        for piece in in_use:
+            _tidy(piece, self.claim)
+        return [_PieceUpdate(piece, self) for piece in in_use]
+
+    def _analyse_by_default(self, analysis: Analysis) -> None:
+        run = self.inputs.runs[analysis.name] = self._analyse(analysis, analysis.method())
+        # A failure that only follows from another adds nothing to the message.
+        follows = any(self._run_of(need).status == "failed" for need in analysis.needs)
+        is_joined = analysis.per_piece and self.pieces
+        if run.status == Run.Status.FAILED and not (follows or analysis.on_request or is_joined):
+            self.failures.append(f"{analysis.name}: {run.reason}")
+
+    def _analyse_as_asked(self, analyses: Iterable[Analysis]) -> None:
         for analysis in analyses:
             for method in analysis.methods[1:]:
                 if (analysis.name, method.name) in self.runs:
                     self._analyse(analysis, method)
-        return "\n".join(self.failures)
+
+    def _run_of(self, name: str) -> Run:
+        return self.inputs.runs[name]
 
     def _drop_lost_runs(self) -> None:
         """Storing one result reads others, so all go first; but only if they can be made again."""
@@ -177,23 +229,53 @@ class _Update:
         return audio
 
     def _analyse(self, analysis: Analysis, method: Method) -> Run:
-        name, is_default = analysis.name, method == analysis.method()
-        options = curators_options(self.recording, name, method, self.corrections)
-        inputs = {need: self.inputs.identity(need) for need in method.inputs() if need in ANALYSES}
+        if analysis.per_piece and self.pieces:
+            return self._join(analysis, method)
+        options = curators_options(self.recording, analysis.name, method, self.corrections)
+        inputs = self._identities(analysis, method)
         made_by = (
             (method.version, weights) if (weights := weights_identity(method)) else method.version
         )
         fingerprint = digest(
             self.source_identity, method.name, made_by, method.options() | options, inputs
         )
-        run = self.runs.get((name, method.name))
-        if run and run.fingerprint == fingerprint and run.is_default == is_default:
+        if run := self._current(analysis, method, fingerprint):
             return run
+        make = partial(self._runner(analysis.name), method=method.name, parameters=options)
+        return self._renew(analysis, method, fingerprint, make)
 
-        source = self.source
+    def _identities(self, analysis: Analysis, method: Method) -> dict[str, Any]:
+        return {need: self.inputs.identity(need) for need in method.inputs() if need in ANALYSES}
+
+    def _runner(self, name: str) -> Callable[..., Outcome]:
+        return partial(run_analysis, name, self.source, self.inputs)
+
+    def _join(self, analysis: Analysis, method: Method) -> Run:
+        """Analyse each piece. The tape gets all their results on its clock, to draw and export."""
+        runs = {piece.span: piece.analysed(analysis, method) for piece in self.pieces}
+        fingerprint = digest([(run.fingerprint, run.status) for run in runs.values()])
+
+        def make() -> Outcome:
+            done = {span: run for span, run in runs.items() if run.status == Run.Status.DONE}
+            like: Any = next(iter((done or runs).values()))
+            result = joined([run.load() for run in done.values()], list(done)) if done else None
+            return _outcome_like(like, result, _JOINED if done else like.reason)
+
+        current = self._current(analysis, method, fingerprint)
+        return current or self._renew(analysis, method, fingerprint, make)
+
+    def _current(self, analysis: Analysis, method: Method, fingerprint: str) -> Run | None:
+        run, is_default = self.runs.get((analysis.name, method.name)), method == analysis.method()
+        is_current = run and run.fingerprint == fingerprint and run.is_default == is_default
+        return run if is_current else None
+
+    def _renew(
+        self, analysis: Analysis, method: Method, fingerprint: str, make: Callable[[], Outcome]
+    ) -> Run:
+        name, is_default = analysis.name, method == analysis.method()
         self.claim.begin(f"{name}={method.name}")
         started = time.monotonic()
-        outcome = run_analysis(name, source, self.inputs, method=method.name, parameters=options)
+        outcome = make()
         elapsed_s = time.monotonic() - started
         if outcome.error and (
             outages.is_passing(outcome.error) or isinstance(outcome.error, store.Lost)
@@ -209,6 +291,7 @@ class _Update:
         )
         self.claim.made_progress()
         logger.debug("recording %d: %s %s", self.recording.pk, run, run.status)
+        self.runs[name, method.name] = run
         if is_default:
             self.inputs.held[name] = outcome.result
         return run
@@ -238,11 +321,14 @@ class _Update:
             if asset.reason:
                 self.failures.append(f"{recipe.name}: {asset.reason}")
 
+    def _needed(self, name: str) -> Any:
+        return self.inputs[name].result
+
     def _make(self, recipe: AssetRecipe) -> tuple[Any, str]:
         """The asset's value, or why there is none."""
         source = self.source
         self.claim.begin(recipe.name)
-        needed = {need: self.inputs[need].result for need in recipe.needs}
+        needed = {need: self._needed(need) for need in recipe.needs}
         try:
             return recipe.load()(source, **needed), ""
         except AnalysisError as error:
@@ -252,3 +338,84 @@ class _Update:
                 raise
             logger.exception("recording %d: %s failed", self.recording.pk, recipe.name)
             return None, f"{type(error).__name__}: {error}"
+
+
+class _PieceUpdate(_Update):
+    """One pass over a piece, within its tape's. It never runs an analysis of the whole file."""
+
+    def __init__(self, piece: Track, tape: _Update) -> None:
+        super().__init__(piece, tape.claim)
+        self.tape, self.pieces = tape, []
+        self.span = piece.start_s, piece.end_s
+        self.source_identity = (*tape.source_identity, self.span)
+        self._drop_lost_runs()
+
+    @cached_property
+    def source(self) -> Any:
+        return excerpt(self.tape.source, *self.span)
+
+    def analysed(self, analysis: Analysis, method: Method) -> Run:
+        if method != analysis.method():
+            return self._analyse(analysis, method)
+        self._analyse_by_default(analysis)
+        return self.inputs.runs[analysis.name]
+
+    def finish(self, analyses: list[Analysis]) -> None:
+        """Give it what its page shows of the tape's results, and its own sound."""
+        self._analyse_as_asked(each for each in analyses if each.per_piece)
+        for analysis in analyses:
+            if not (analysis.per_piece or analysis.on_request):
+                self.inputs.runs[analysis.name] = self._cut(analysis)
+        self._build(recipes_for(self.recording.kind))
+        with transaction.atomic():
+            lock(self.recording, self.claim.key)
+            Recording.objects.filter(pk=self.recording.pk, asked_again=False).update(
+                status=Status.FAILED if self.failures else Status.DONE,
+                error=plain_text("\n".join(self.failures)),
+                finished_at=timezone.now(),
+            )
+
+    def _cut(self, analysis: Analysis) -> Run:
+        name, method, whole = analysis.name, analysis.method(), self.tape.inputs
+        fingerprint = digest(self.span, whole.identity(name), whole.runs[name].fingerprint)
+
+        def make() -> Outcome:
+            outcome = whole[name]
+            cut = replace(_outcome_like(whole.runs[name], None), status=outcome.status)
+            if outcome.result is None or store.sound_fields(whole.runs[name].manifest):
+                return cut
+            result = excerpt(outcome.result, *self.span)
+            if isinstance(result, Pitch) and not result.voiced.any():
+                return replace(cut, status="skipped", reason=NO_VOICE)
+            return replace(cut, result=result, reason="")
+
+        current = self._current(analysis, method, fingerprint)
+        return current or self._renew(analysis, method, fingerprint, make)
+
+    def _needed(self, name: str) -> Any:
+        """Stems are not stored again, so they are cut when they are wanted."""
+        if ANALYSES[name].per_piece:
+            return super()._needed(name)
+        return excerpt(self.tape.inputs[name].result, *self.span)
+
+    def _run_of(self, name: str) -> Run:
+        return self._inputs_with(name).runs[name]
+
+    def _identities(self, analysis: Analysis, method: Method) -> dict[str, Any]:
+        needs = [*method.inputs(), *(["sections"] if analysis.borrows else [])]
+        return {name: self._inputs_with(name).identity(name) for name in needs if name in ANALYSES}
+
+    def _inputs_with(self, name: str) -> _Inputs:
+        return self.inputs if ANALYSES[name].per_piece else self.tape.inputs
+
+    def _runner(self, name: str) -> Callable[..., Outcome]:
+        """Until `finish` has cut the tape's results, the piece's inputs are only its own."""
+        earlier: Any = ChainMap(self.inputs, self.tape.inputs)  # type: ignore[arg-type]
+        return partial(run_analysis, name, self.tape.source, earlier, span=self.span)
+
+
+def _outcome_like(run: Any, result: Any, reason: str | None = None) -> Outcome:
+    reason = run.reason if reason is None else reason
+    return Outcome(
+        run.analysis, run.method, run.version, run.status, result, reason, weights=run.weights
+    )

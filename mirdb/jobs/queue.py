@@ -64,7 +64,7 @@ def queues(connection: Redis) -> dict[str, Queue]:
 
 
 def waiting(model: type[Work]) -> QuerySet[Any]:
-    rows = Recording.objects.kept() if model is Recording else Task.objects.all()
+    rows = Recording.objects.kept().files() if model is Recording else Task.objects.all()
     return rows.filter(status=Status.QUEUED).order_by("queued_at", "pk")
 
 

@@ -74,7 +74,7 @@ def release(rows: QuerySet[Any], cause: str) -> None:
 
 def queue_outdated() -> int:
     """Queue the recordings analysed by other methods, versions or weights than today's."""
-    count = 0
+    count, in_use = 0, Recording.objects.exclude(track__set_aside=True)
     for kind in Kind.values:
         source: Any = kind
         runs = Run.objects.filter(recording=OuterRef("pk"), is_default=True)
@@ -92,7 +92,7 @@ def queue_outdated() -> int:
         # A new version may mend a failure. But a file that cannot be decoded lacks everything,
         # and would otherwise be tried at every start.
         outdated = Q(changed | lacking, status=Status.DONE) | Q(changed, status=Status.FAILED)
-        count += request_analysis_of(Recording.objects.filter(outdated, kind=kind))
+        count += request_analysis_of(in_use.filter(outdated, kind=kind))
     return count
 
 

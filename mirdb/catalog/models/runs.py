@@ -92,6 +92,21 @@ class Run(Stored):
     def __str__(self) -> str:
         return f"{self.analysis}={self.method}"
 
+    @property
+    def holder(self) -> "Run":
+        """The run that has this one's sounds. A piece keeps no stems: they are its tape's."""
+        if self.manifest or not (tape := self.recording.tape_id):
+            return self
+        runs = Run.objects.filter(recording=tape, analysis=self.analysis, method=self.method)
+        return next(iter(runs), self)
+
+    def file(self, field: str) -> store.StoredFile:
+        from mirdb.catalog.whole_stems import stem_file
+
+        if (holder := self.holder) is not self:
+            return stem_file(self._track, holder.manifest, field)
+        return super().file(field)
+
     def report(self) -> dict[str, Any]:
         """This run as result.json gives it."""
         keys = ("status", "reason", "method", "version", "weights", "parameters", "summary")

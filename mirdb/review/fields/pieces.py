@@ -1,0 +1,216 @@
+"""How a tape is parted, and what differs when the subject of an edit is one of its pieces."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import F
+
+from analysis.errors import InputError
+from analysis.io.clock import clock
+from mirdb.catalog import inheritance, pieces, scheduling
+from mirdb.catalog.batch import Batch
+from mirdb.catalog.models import Recording, Track
+from mirdb.catalog.piece_times import LENGTH_ERROR_S, Timed, in_order
+from mirdb.catalog.results import TIMED
+from mirdb.review.fields.base import Batched, Field
+from mirdb.review.fields.corrections import Corrected
+
+_PLACE = ("id", "key", "row", "start_s", "end_s")
+_STARTS_SHOWN = 6
+
+
+def field_for(subject: Recording | None, field: Field) -> Field:
+    """The field as it applies to that subject. Raises InputError where a piece does not have it."""
+    if not (subject and subject.tape_id):
+        return field
+    if field.name in (*inheritance.TAPE_WIDE, "deleted", "pieces"):
+        raise InputError(
+            f"“{field.label}” is set on a whole tape, and this is a piece. "
+            f"Change it on track {subject.tape_id}."
+        )
+    return _Own(field.name, field.label, field) if inheritance.is_inherited(field.name) else field
+
+
+@dataclass(frozen=True)
+class _Own(Field):
+    """A piece's own value of a field. It is blank while the piece follows its tape."""
+
+    field: Field
+
+    def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
+        blank = Track._meta.get_field(self.name).get_default()  # type: ignore[union-attr]
+        if (given.strip() if isinstance(given, str) else given) in (None, blank):
+            old, new = getattr(subject, self.name), blank
+        else:
+            old, new = self.field.step(subject, given)
+        return old if self.name in subject.own_fields else blank, new
+
+    def write(self, subject: Track, value: Any, user: User | None) -> None:
+        self.field.write(subject, value, user)
+
+
+@dataclass(frozen=True)
+class Pieces(Field):
+    """Given as a list, each with `start_s`, `end_s` and fields to set, or as None for the machine's.
+
+    The trail keeps every piece's key and times, and of its fields those that changed. A piece
+    that is listed without an `id` is the one that lay there, if any, and keeps what it had.
+    """
+
+    others: Mapping[str, Field]  # of a track
+
+    def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
+        rows = {each.sha256: each for each in Track.objects.filter(tape=subject)}
+        asked = given if isinstance(given, Mapping) else self._as_trail(subject, given, rows)
+        if not isinstance(asked.get("pieces"), list):
+            raise InputError("pieces must be a list, each with start_s and end_s.")
+        old = {each.key: dict(vars(each)) for each in pieces.places_of(subject)}
+        new: dict[str, dict[str, Any]] = {}
+        # The trail's times were checked when they were given; the length may be counted since.
+        slack_s = LENGTH_ERROR_S if asked is given else 0
+        for each in in_order(asked["pieces"], subject.duration_s + slack_s):
+            key = _checked_key(each, rows, new)
+            was, becomes = self._steps(subject, rows.get(key), each.given, each.row)
+            new[key] = {"key": key, "start_s": each.start_s, "end_s": each.end_s, **becomes}
+            old.get(key, {}).update(was)
+        was, becomes = self._steps(subject, subject, asked.get("whole", {}), "row 1")
+        return (
+            {"by_curator": subject.parted_by_curator, "pieces": [*old.values()], "whole": was},
+            {
+                "by_curator": bool(asked.get("by_curator", True)),
+                "pieces": [*new.values()],
+                "whole": becomes,
+            },
+        )
+
+    def write(self, subject: Track, value: Any, user: User | None) -> None:
+        listed, before = value["pieces"], pieces.places_of(subject)
+        places = [pieces.Place(each["key"], each["start_s"], each["end_s"]) for each in listed]
+        moved = pieces.arrange(subject, places, by_curator=value["by_curator"])
+        batch, edited = Batch(user), set(moved)
+        for track, values in [
+            (subject, value["whole"]),
+            *zip(pieces.in_use(subject), listed, strict=True),
+        ]:
+            for name in values.keys() - set(_PLACE):
+                field: Any = self.others[name]
+                field.gather(track, values[name], batch)
+                edited.add(track.pk)
+        batch.save()
+        Recording.objects.filter(pk__in=edited, tape=subject).update(revision=F("revision") + 1)
+        if places != before or not value["by_curator"]:
+            scheduling.request_analysis_of(Recording.objects.filter(pk__in=[subject.pk, *moved]))
+
+    def show(self, value: Any) -> str:
+        listed = value["pieces"]
+        told = [
+            f"{clock(each['start_s'])}–{clock(each['end_s'])} {each.get('title', '')}".strip()
+            for each in listed
+        ]
+        named = [text for text, each in zip(told, listed, strict=True) if each.get("title")]
+        shown = named if len(told) > _STARTS_SHOWN and named else told
+        some = ", ".join(shown[:_STARTS_SHOWN]) + (", …" if len(told) > _STARTS_SHOWN else "")
+        whose = "" if value["by_curator"] else "the machine's "
+        return f"{whose}{len(told)} ({some})" if told else "the whole file as one"
+
+    def _as_trail(self, tape: Track, given: Any, rows: Mapping[str, Track]) -> dict[str, Any]:
+        """A curator's list, with each piece's key and without what is so already."""
+        by_curator = given is not None
+        if given is None:
+            given = [{"start_s": start, "end_s": end} for start, end in pieces.proposal(tape)]
+        if not isinstance(given, list):
+            return {}
+        timed = in_order(given, tape.duration_s)
+        spans = [(each.start_s, each.end_s) for each in timed]
+        in_use = [each for each in rows.values() if not each.set_aside]
+        is_whole = len(spans) == 1 and spans[0][1] - spans[0][0] >= tape.duration_s - LENGTH_ERROR_S
+        if is_whole and not any(map(self._curated, in_use)):
+            return {"pieces": [], "whole": _changed(timed[0].given, tape)}
+        keys = pieces.keys_for(tape, spans, _known_keys(tape, timed, rows))
+        listed = []
+        for key, each in zip(keys, timed, strict=True):
+            row, values = rows.get(key), dict[str, Any]()
+            # What only a piece that is merged into this one knew is kept.
+            for other in in_use:
+                shared_s = pieces.overlap_s((other.start_s, other.end_s), (each.start_s, each.end_s))
+                if other.sha256 not in keys and shared_s > other.duration_s / 2:
+                    values = self._curated(other) | values
+            values = {k: v for k, v in values.items() if not (row and k in self._curated(row))}
+            values |= _changed(each.given, row, tape)
+            place = {"key": key, "row": each.row, "start_s": each.start_s, "end_s": each.end_s}
+            listed.append(values | place)
+        return {"by_curator": by_curator, "pieces": listed}
+
+    def _curated(self, piece: Track) -> dict[str, Any]:
+        corrected = {each.field: each.value for each in piece.corrections.all()}
+        own = {name: getattr(piece, name) for name in piece.own_fields} | corrected
+        return {name: value for name, value in own.items() if name in self._settable()}
+
+    def _settable(self) -> list[str]:
+        return [
+            name
+            for name, field in self.others.items()
+            if isinstance(field, Batched)
+            and (inheritance.is_inherited(name) or isinstance(field, Corrected))
+            and name not in TIMED
+        ]
+
+    def _steps(
+        self, tape: Track, track: Track | None, values: Any, row: str
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The old and new values of the fields that change. A new piece has no track yet."""
+        was, becomes, settable = {}, {}, self._settable()
+        for name in (each for each in values if each not in _PLACE):
+            try:
+                if name not in settable or not isinstance(values, Mapping):
+                    raise InputError(
+                        f"a piece has no {name!r} to set here. Choose from: {', '.join(settable)}."
+                    )
+                if track is None and values[name] in (None, ""):
+                    continue
+                old, new = field_for(track, self.others[name]).step(track or tape, values[name])
+            except InputError as error:
+                raise InputError(f"{row.capitalize()}: {error}") from None
+            if old != new or track is None:
+                was[name], becomes[name] = old, new
+        return was, becomes
+
+
+def _changed(
+    given: Mapping[str, Any], shown: Track | None, tape: Track | None = None
+) -> dict[str, Any]:
+    """Sending a list back as it came must not confirm every tag in it."""
+
+    def is_so(name: str, value: Any) -> bool:
+        if name == "collections":
+            members: Any = (shown or tape).collections.all()  # type: ignore[union-attr]
+            return bool(value == [each.name for each in members])
+        track = shown or (tape if name in inheritance.TAPE_WIDE else None)
+        now = getattr(track, name, ...)
+        return value in (now, str(now))
+
+    return {k: v for k, v in given.items() if k not in _PLACE and not is_so(k, v)}
+
+
+def _known_keys(tape: Track, timed: list[Timed], rows: Mapping[str, Track]) -> list[str | None]:
+    """Of two with one id, as after a split, the earlier keeps it."""
+    by_id = {str(each.pk): key for key, each in rows.items()}
+    keys: list[str | None] = []
+    for each in timed:
+        pk = each.given.get("id")
+        if pk not in (None, tape.pk) and str(pk) not in by_id:
+            raise InputError(f"{each.row.capitalize()}: this tape has no piece with the id {pk}.")
+        key = by_id.get(str(pk))
+        keys.append(None if key in keys else key)
+    return keys
+
+
+def _checked_key(piece: Timed, rows: Mapping[str, Track], earlier: Mapping[str, Any]) -> str:
+    key = str(piece.given.get("key"))
+    is_free = re.fullmatch("[0-9a-f]{64}", key) and not Recording.objects.filter(sha256=key).exists()
+    if key in earlier or not (key in rows or is_free):
+        raise InputError(f"{piece.row.capitalize()}: its key is not that of a piece of this tape.")
+    return key

@@ -19,7 +19,9 @@ def seconds_in(given: Any) -> float:
         return float(given)
     text = given.strip().casefold() if isinstance(given, str) else ""
     if text and (found := _CLOCK.fullmatch(text) or _WORDED.fullmatch(text)):
-        hours, minutes, seconds = (float((each or "0").replace(",", ".")) for each in found.groups())
+        hours, minutes, seconds = (
+            float((each or "0").replace(",", ".")) for each in found.groups()
+        )
         if ":" not in text or (seconds < 60 and (found[1] is None or minutes < 60)):
             return 3600 * hours + 60 * minutes + seconds
     raise InputError(f"{str(given)[:40]!r} is not a time. Write seconds, or 12:30, or 1:02:03.")
@@ -29,4 +31,6 @@ def clock(time_s: float) -> str:
     """As 12:30, or 1:02:03.5."""
     minutes, tenths = divmod(math.floor(time_s * 10 + 0.5), 600)
     seconds = f"{tenths / 10:04.1f}".removesuffix(".0")
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds}" if minutes >= 60 else f"{minutes}:{seconds}"
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{seconds}" if minutes >= 60 else f"{minutes}:{seconds}"
+    )

@@ -113,7 +113,9 @@ def _cue_sheet(lines: _Lines) -> list[Listed]:
         word, rest = (*re.sub(r"(?i)^REM\s+(?=COMPOSER)", "", line).split(maxsplit=1), "")[:2]
         word = word.upper()
         if word == "FILE" and (files := files + 1) > 1:
-            raise InputError(f"{row}: it names a second file. Give the cue sheet of this tape alone.")
+            raise InputError(
+                f"{row}: it names a second file. Give the cue sheet of this tape alone."
+            )
         if word == "TRACK":
             pieces.append({"row": row})
         elif word in _CUE_TEXTS and pieces and (text := re.sub(r'^"(.*)"$', r"\1", rest).strip()):

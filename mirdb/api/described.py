@@ -65,7 +65,7 @@ def described(view: V) -> V:
     kind: Any = view
     shown, filters = kind.serializer_class, list(_parameters(kind.finder))
     page = inline_serializer(
-        f"{kind.finder.model.__name__}Page",
+        f"{shown.__name__.removesuffix('Serializer')}Page",
         {
             "count": serializers.IntegerField(),
             "exact": serializers.BooleanField(help_text="False where the count is an estimate."),
@@ -89,7 +89,7 @@ def described(view: V) -> V:
             parameters=filters, responses={200: FacetSerializer(many=True), **REFUSED}
         ),
         "export": extend_schema(
-            operation_id=f"{kind.kind.label.replace(' ', '_')}s_export",
+            operation_id=f"{'piece' if kind.finder.of_pieces else kind.kind.label.replace(' ', '_')}s_export",
             parameters=[*filters, SUFFIX],
             responses={**files, **REFUSED},
         ),

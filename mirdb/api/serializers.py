@@ -96,6 +96,7 @@ class TrackSerializer(RecordingSerializer):
             *("pitch_class_entropy_bits", "interval_entropy_bits", "duration_entropy_bits"),
             *("rhythmic_variability", "note_density_per_s", "tonal_ambiguity"),
             *("contour_self_similarity", "rate_hz", "channels", *STATE),
+            *("tape", "piece_count"),
         )
 
     def get_fields(self) -> dict[str, serializers.Field]:

@@ -163,8 +163,13 @@ def _update_rows(model: type[Model], names: Sequence[str], rows: Iterable[Sequen
         cursor.execute(
             f"UPDATE {table} SET {settings} FROM json_to_recordset(%s) AS given ({typed}) "
             f"WHERE {table}.{key} = given.{key}",
-            [json.dumps(records, default=str)],
+            [json.dumps(records, default=_as_json)],
         )
+
+
+def _as_json(value: Any) -> Any:
+    """The driver wraps the value of a JSON column."""
+    return value.obj if hasattr(value, "obj") else str(value)
 
 
 def _quoted(model: type[Model], names: Sequence[str]) -> list[str]:

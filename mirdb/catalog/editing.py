@@ -54,10 +54,18 @@ def revising(recording: Recording, revision: int | None = None) -> Iterator[None
                 )
             yield
             if outermost:
+                _hand_down(recording)
                 Recording.objects.filter(pk=recording.pk).update(revision=F("revision") + 1)
             recording.refresh_from_db()
     finally:
         _being_revised.reset(token)
+
+
+def _hand_down(recording: Recording) -> None:
+    from mirdb.catalog.inheritance import hand_down  # which reads EDITABLE
+
+    if recording.kind == Kind.TRACK:
+        hand_down([recording.pk])
 
 
 def edit(recording: Recording, **fields: Any) -> None:

@@ -13,9 +13,10 @@ from django.db import IntegrityError
 from analysis.errors import InputError
 from analysis.io.audio import MAX_AUDIO_BYTES, NotAudio, probe_audio
 from analysis.io.legacy_text import readable
+from analysis.io.piece_lists import embedded_pieces
 from analysis.io.traces import looks_like_traces
 from analysis.traces import Traces
-from mirdb.catalog import editing, effective, neurons, originals, repair, scheduling
+from mirdb.catalog import editing, effective, neurons, originals, pieces, repair, scheduling
 from mirdb.catalog.models import Kind, NeuronRecording, Recording, Status, Track
 from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.readers import read_apart
@@ -233,6 +234,8 @@ def _fill(recording: Recording, **texts: str) -> None:
 def _commit(
     recording: Track | NeuronRecording, path: Path, traces: Traces | None, collections: Any
 ) -> None:
+    is_track = isinstance(recording, Track)
+    chapters = read_apart(embedded_pieces, path, name=recording.file_name) if is_track else []
     original = originals.keep(path, recording.sha256, recording.file_name)
     recording.original, recording.size_bytes = original.name, original.size_bytes
     with stored(traces, recording.sha256, TRACES, beside=[original.name]) as manifest:
@@ -240,6 +243,7 @@ def _commit(
         recording.collections.set(collections)
         if isinstance(recording, Track):
             effective.refresh(recording)
+            pieces.follow_chapters(recording, chapters)
         elif traces:
             neurons.attach_traces(recording, traces, manifest)
             recording_changed.send(NeuronRecording, recording=recording)

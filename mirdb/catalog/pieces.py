@@ -4,8 +4,9 @@ A piece that is merged away is only set aside, with its name and corrections, fo
 """
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django.db.models import Q, QuerySet
@@ -16,8 +17,11 @@ from analysis.registry import ANALYSES
 from mirdb.catalog import effective, inheritance, scheduling
 from mirdb.catalog.models import Asset, Correction, Kind, Run, Status, Track
 from mirdb.catalog.piece_times import MOST_PIECES, SHORTEST_PIECE_S
+from mirdb.catalog.plain import plain_text
 from mirdb.catalog.results import TIMED
+from mirdb.catalog.signals import recording_changed
 
+_LONGEST_NAME = 200
 _SAME_PIECE = 0.3  # the least share that two stretches have in common, of all that they cover
 
 
@@ -63,7 +67,7 @@ def keys_for(tape: Track, spans: Sequence[Span], known: Sequence[str | None]) ->
     for _, place, key in sorted(likeness, reverse=True):
         if keys[place] is None and key not in keys:
             keys[place] = key
-    return [key or secrets.token_hex(32) for key in keys]
+    return [key or _new_key() for key in keys]
 
 
 def overlap_s(one: Span, other: Span) -> float:
@@ -103,6 +107,29 @@ def follow_proposal(tape: Track) -> None:
     scheduling.mark_waiting(arrange(tape, places, by_curator=False))
 
 
+def follow_chapters(tape: Track, chapters: Sequence[Mapping[str, Any]]) -> None:
+    """Part a new tape as its own file says. Chapters that do not fit it are cut, or passed over."""
+    starts = {
+        each["start_s"]: each
+        for each in sorted(chapters, key=lambda each: each["start_s"])[:MOST_PIECES]
+    }
+    limits_s = [*list(starts)[1:], tape.duration_s]
+    fitting = {
+        Place(_new_key(), round(start_s, 6), round(end_s, 6)): each
+        for (start_s, each), limit_s in zip(starts.items(), limits_s, strict=False)
+        if (end_s := min(each.get("end_s", limit_s), limit_s, tape.duration_s))
+        >= start_s + SHORTEST_PIECE_S
+    }
+    if len(fitting) < 2:
+        return
+    arrange(tape, list(fitting), by_curator=True)
+    for piece, chapter in zip(in_use(tape), fitting.values(), strict=True):
+        named = filter(inheritance.is_inherited, chapter)
+        texts = {name: plain_text(chapter[name])[:_LONGEST_NAME] for name in named}
+        Track.objects.filter(pk=piece.pk).update(**texts, own_fields=sorted(texts))
+        recording_changed.send(Track, recording=piece)
+
+
 def drop_results_set_aside(tape: Track) -> None:
     """They can be computed again, unlike a curator's words."""
     for model in (Run, Asset):
@@ -122,6 +149,10 @@ def _is_worked_on(track: Track) -> bool:
 
 def _likeness(one: Span, other: Span) -> float:
     return overlap_s(one, other) / (max(one[1], other[1]) - min(one[0], other[0]))
+
+
+def _new_key() -> str:
+    return secrets.token_hex(32)
 
 
 def _new_piece(tape: Track, place: Place) -> Track:

@@ -14,6 +14,7 @@ from mirdb.catalog.access import Viewer
 from mirdb.catalog.access_levels import allows
 from mirdb.catalog.models import Access, Run, Track
 from mirdb.catalog.store.sounds import form_for
+from mirdb.catalog.whole_stems import piece_file
 from mirdb.listening.annotations import Annotation, annotations_of
 
 EVERYTHING = "everything.zip"
@@ -67,14 +68,21 @@ def _sounds(track: Track, runs: Sequence[Run]) -> Iterator[Download]:
     name = (
         f"original{suffix}" if is_sound and re.fullmatch(r"\.[a-z0-9]{1,5}", suffix) else "original"
     )
-    yield _stored(name, "Recording", "original file", originals.file_of(track))
+    if track.tape_id:
+        form, cut = form_for(track.channels), partial(piece_file, track)
+        yield Download(
+            f"piece.{form}", "Recording", "piece", f"audio/{form}", _read(cut), build=cut
+        )
+    else:
+        yield _stored(name, "Recording", "original file", originals.file_of(track))
     for run in sorted(runs, key=lambda run: not run.is_default):
         kind = "Stems" if run.analysis == "separation" else run.analysis.capitalize()
         group = kind if run.is_default else f"{kind} by {run.method}"
-        for field, is_built in store.sound_fields(run.manifest).items():
-            form = form_for(store.sound_layout(run.manifest, field)["channels"])
+        manifest = run.holder.manifest
+        for field, is_built in store.sound_fields(manifest).items():
+            form = form_for(store.sound_layout(manifest, field)["channels"])
             name, file = f"{field}{_variant(run)}.{form}", partial(run.file, field)
-            if is_built:
+            if is_built or track.tape_id:
                 yield Download(name, group, field, f"audio/{form}", _read(file), build=file)
             else:
                 yield _stored(name, group, field, file())

@@ -24,7 +24,8 @@ def samples_around(
     separation: Run, at_s: float, length: int, rate_hz: int, stems: Sequence[str] = STEM_NAMES
 ) -> Floats:
     """The sum of those stems in one channel. Element `length // 2` is at `at_s`."""
-    kept = [kept_sound(separation.manifest, name) for name in stems]
+    at_s += getattr(separation.recording.specific, "start_s", 0)  # a piece's stems are its tape's
+    kept = [kept_sound(separation.holder.manifest, name) for name in stems]
     layout, margin = kept[0][1], round(_SETTLING_S * rate_hz)
     start = round((at_s - (length // 2 + margin) / rate_hz) * layout.rate_hz)
     stop = start + round((length + 2 * margin) / rate_hz * layout.rate_hz)

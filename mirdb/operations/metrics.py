@@ -48,7 +48,10 @@ def _work() -> Iterator[Metric]:
     )
     jobs = GaugeMetricFamily("mirdb_jobs", "Jobs in each state.", labels=["kind", "status"])
     now = timezone.now()
-    for kind, rows in (("recording", Recording.objects.kept()), ("task", Task.objects.all())):
+    for kind, rows in (
+        ("recording", Recording.objects.kept().files()),
+        ("task", Task.objects.all()),
+    ):
         counts = dict(rows.order_by().values_list("status").annotate(Count("pk")))
         for status in Status.values:
             jobs.add_metric([kind, status], counts.get(status, 0))

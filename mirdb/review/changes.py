@@ -13,12 +13,14 @@ from django.db.models import F, Max, Q
 from analysis.errors import InputError
 from mirdb.catalog import editing
 from mirdb.catalog.batch import Batch, insert_rows
+from mirdb.catalog.inheritance import TAPE_WIDE
 from mirdb.catalog.models import Archive, Collection, NeuronRecording, Recording, Track
 from mirdb.catalog.plain import plain_text
 from mirdb.review import collection_names
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.fields import ARCHIVE_FIELDS, FIELDS, RECORDING_FIELDS, Field
 from mirdb.review.fields.base import Batched
+from mirdb.review.fields.pieces import field_for
 from mirdb.review.models import Change, Edit
 from mirdb.search import index
 
@@ -58,6 +60,17 @@ def apply(proposals: Iterable[Proposal], *, user: User | None, note: str = "") -
     was changed after the revision that the curator saw.
     """
     return _commit(list(proposals), user, note)
+
+
+def with_tapes(proposals: Iterable[Proposal]) -> list[Proposal]:
+    """The same, where what a piece cannot have alone is proposed for its tape."""
+    parted = []
+    for each in proposals:
+        tape = each.recording and each.recording.tape
+        shared = {name: each.values[name] for name in TAPE_WIDE if tape and name in each.values}
+        own = {name: value for name, value in each.values.items() if name not in shared}
+        parted += [replace(each, values=own), *([Proposal(tape, shared)] if shared else [])]
+    return parted
 
 
 def archive_revision() -> int:
@@ -137,7 +150,7 @@ def _field(fields: Mapping[str, Field], name: str, subject: Recording | None) ->
     if name not in fields:
         owner = f"A {subject.get_kind_display()}" if subject else "The archive"
         raise InputError(f"{owner} has no {name!r} to edit. Choose from: {', '.join(fields)}.")
-    return fields[name]
+    return field_for(subject, fields[name])
 
 
 def _commit(
@@ -159,7 +172,9 @@ def _commit(
         if any(each.recording is None for each in proposals):
             Archive.objects.select_for_update().get(pk=Archive.get().pk)
         # Everyone locks in one order, so that two bulk edits cannot deadlock.
-        rows = Recording.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk")
+        tapes = [each.recording.tape_id for each in proposals if each.recording]
+        rows = Recording.objects.select_for_update(no_key=True).order_by("pk")
+        rows = rows.filter(pk__in=[*ids, *filter(None, tapes)])
         revisions = dict(rows.values_list("pk", "revision"))
         current = {pk for pk, (its, _) in planned.items() if revisions.get(pk) == its.revision}
         planned |= _planned([each for each in proposals if _id(each.recording) not in current])
@@ -200,7 +215,7 @@ def _planned(proposals: Sequence[Proposal]) -> dict[int, tuple[Any, list[Edit]]]
             if each.recording and subject is None:
                 raise Outdated(f"{each.recording.title} has been deleted for good.")
             for edit in each.undone if isinstance(each, _Reversal) else ():
-                if not FIELDS[edit.field].holds(subject, edit.new):
+                if not field_for(subject, FIELDS[edit.field]).holds(subject, edit.new):
                     advice = "Undo that first, or set the value anew."
                     raise Outdated(f"{_changed_since(edit)} {advice}")
             planned[pk] = subject, preview(subject, each.values, each.revision)
@@ -226,6 +241,8 @@ def _require_current(subject: Recording | None, wanted: list[Edit], revision: in
 
 
 def _require_kept(recording: Recording, wanted: list[Edit]) -> None:
+    if getattr(recording, "set_aside", False):
+        raise Outdated(f"{recording.title} is no longer a piece of its tape. Undo that first.")
     if recording.deleted_at and not any(each.field == "deleted" for each in wanted):
         raise Outdated(f"{recording.title} is in the bin. Restore it first.")
 

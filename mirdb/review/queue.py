@@ -39,7 +39,7 @@ class Heard:
 
 def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Track]:
     """Analysed tracks, the least certain first. One with no tag at all is the least certain."""
-    tracks = Track.objects.kept().filter(SCOPES[scope])
+    tracks = Track.objects.kept().pieces().filter(SCOPES[scope])
     if collection is not None:
         tracks = tracks.filter(collections=collection)
     # A correction queues a track again, which must not take it from under the curator's hands.

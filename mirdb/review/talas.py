@@ -63,7 +63,7 @@ def in_place_of(old_name: str, tala: Mapping[str, Any]) -> tuple[dict[str, Any],
     ]
     plain = [name for name in lost if spelling_key(name) == key]
     moved = list(Track.objects.kept().filter(tala__in=plain))
-    stranded = Track.objects.filter(tala__in=lost).count() > len(moved)
+    stranded = Track.objects.filter(tala__in=lost, set_aside=False).count() > len(moved)
     return {**tala, "aliases": [*tala["aliases"], *[old_name] * stranded]}, moved
 
 

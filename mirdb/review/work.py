@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import CharField, Count, F, QuerySet, Value
+from django.db.models import CharField, Count, F, Q, QuerySet, Value
 
 from mirdb.catalog import scheduling
 from mirdb.catalog.models import Recording, Status
@@ -19,7 +19,7 @@ def jobs(status: str) -> QuerySet[Any]:
 
     `subject` is "task", or the kind of the recording that is analysed.
     """
-    analyses = Recording.objects.kept().annotate(name=F("title"), subject=F("kind"))
+    analyses = Recording.objects.kept().files().annotate(name=F("title"), subject=F("kind"))
     tasks = Task.objects.annotate(name=F("label"), subject=Value("task", CharField()))
     first, second = (
         rows.filter(status=status).order_by().values(*COLUMNS) for rows in (analyses, tasks)
@@ -38,18 +38,20 @@ def with_warnings(rows: Iterable[Any]) -> list[dict[str, Any]]:
 
 def counts() -> dict[str, int]:
     found: Counter[str] = Counter()
-    for rows in (Recording.objects.kept(), Task.objects.all()):
+    for rows in (Recording.objects.kept().files(), Task.objects.all()):
         found.update(dict(rows.order_by().values_list("status").annotate(Count("id"))))
     return {status: found[status] for status in Status.values}
 
 
 def retry(*, recordings: list[int] | None = None, tasks: list[int] | None = None) -> int:
     """Queue the named jobs that failed, or with neither list all that did. Returns how many."""
-    analyses = Recording.objects.kept().filter(status=Status.FAILED)
+    analyses = Recording.objects.kept().files().filter(status=Status.FAILED)
     others = Task.objects.filter(status=Status.FAILED)
     if recordings is not None or tasks is not None:
+        named = recordings or []
+        tapes = Recording.objects.filter(id__in=named).values("tape")
         analyses, others = (
-            analyses.filter(id__in=recordings or []),
+            analyses.filter(Q(id__in=named) | Q(id__in=tapes)),
             others.filter(id__in=tasks or []),
         )
     for recording in analyses:

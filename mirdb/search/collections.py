@@ -13,7 +13,8 @@ def visible_collections(user: Viewer) -> QuerySet[Any]:
     """Each has `track_count` and `neuron_count`."""
 
     def count(kind: Kind) -> Coalesce:
-        members = Recording.objects.visible_to(user).filter(kind=kind, collections=OuterRef("pk"))
+        files = Recording.objects.visible_to(user).files()
+        members = files.filter(kind=kind, collections=OuterRef("pk"))
         counted = members.order_by().values("kind").annotate(count=Count("*")).values("count")
         return Coalesce(Subquery(counted), 0)
 

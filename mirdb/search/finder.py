@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from django.db.models import Case, F, Q, QuerySet, When, prefetch_related_objects
+from django.db.models import BigIntegerField, Case, F, Q, QuerySet, When, prefetch_related_objects
+from django.db.models.functions import Coalesce
 
 from mirdb.catalog.access import Viewer
-from mirdb.catalog.models import NeuronRecording, Status, Track
+from mirdb.catalog.effective import TAGS
+from mirdb.catalog.models import NeuronRecording, Recording, Status, Track
 from mirdb.catalog.plain import plain_text
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, drawn_from, is_large_archive, quick_plans
@@ -23,6 +25,7 @@ R = TypeVar("R", Track, NeuronRecording)
 
 LONGEST_VALUE = 500  # characters; the rest of a longer one is ignored
 MOST_VALUES = 50  # of one filter
+_ID: Any = BigIntegerField()
 _GENERAL = ("q", "sort", "page", "page_size", "format")
 
 # What both kinds of recording have.
@@ -56,6 +59,7 @@ class Finder(Generic[R]):
     unfaceted: tuple[Filter, ...]
     ranges: tuple[Range, ...]
     other_sorts: tuple[Sort, ...] = ()
+    of_pieces: bool = False  # it lists a tape's pieces, in place of the tape
 
     @property
     def filters(self) -> tuple[Filter, ...]:
@@ -140,7 +144,8 @@ class _Search(Generic[R]):
         self.wanted = wanted_terms(query.text, self.aliases.other_names)
         lookups = {name: look for each in finder.ranges for name, look in each.parameters().items()}
         bounds = {lookups[name]: end for name, end in query.bounds.items()}
-        self.in_range: QuerySet[R] = finder.model.objects.visible_to(user).filter(**bounds)
+        self.visible: Any = finder.model.objects.visible_to(user)
+        self.in_range: QuerySet[R] = self.visible.filter(**bounds)
         sort = next(each for each in finder.sorts if each.name == query.sort.removeprefix("-"))
         self.column, self.descending = sort.column, sort is RELEVANCE or query.sort.startswith("-")
 
@@ -194,6 +199,28 @@ class _Search(Generic[R]):
 
     def filtered(self, without: Filter | None = None, *, marked: bool = False) -> QuerySet[R]:
         """`marked` gives the same rows, by way of the full-text index."""
+        matches: Any = self._matching_rows(without, marked=marked)
+        query = self.query
+        if not self.has_tapes:
+            return matches  # type: ignore[no-any-return]
+        if self.finder.of_pieces:
+            matches = matches.pieces()
+        elif query.text or query.bounds or query.chosen.keys() - {"collection", "published"}:
+            # A tape has no tags of its own, and is not "unknown" for that.
+            if query.chosen.keys() & set(TAGS):
+                matches = matches.pieces()
+            files = matches.order_by().annotate(file=Coalesce("tape", "pk", output_field=_ID))
+            matches = self.visible.filter(pk__in=files.values("file"))
+        else:
+            matches = matches.files()
+        return matches  # type: ignore[no-any-return]
+
+    @cached_property
+    def has_tapes(self) -> bool:
+        pieces = Recording.objects.filter(tape__isnull=False).order_by()
+        return self.finder.model is Track and pieces.exists()
+
+    def _matching_rows(self, without: Filter | None, *, marked: bool) -> QuerySet[R]:
         matches, wanted = self.in_range, list(self.wanted)
         if self.query.text and not wanted:
             return matches.none()

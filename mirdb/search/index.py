@@ -37,6 +37,7 @@ def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = (
     if isinstance(recording, Track):
         names = {name: getattr(recording, name) for name in ("tradition", "artist", "raga")}
         texts = [recording.album, recording.tala, recording.effective_tala]
+        texts += [recording.tape.title] if recording.tape else []
         entry.tala = tala_key(recording.effective_tala)
         entry.artist_order = _order(recording.artist) or None
     else:

@@ -15,7 +15,7 @@ from mirdb.search.counting import Sample, sample_of
 from mirdb.search.facets import MOST_SHOWN, commonest
 from mirdb.search.filters import LARGEST_NUMBER
 from mirdb.search.query import Query
-from mirdb.search.tracks import TRACKS
+from mirdb.search.tracks import PIECES, TRACKS
 
 NOTE_NAMES = ("C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B")
 TONIC_NOTES = range(36, 73)  # MIDI numbers, C2 to C5
@@ -50,15 +50,17 @@ class Overview:
 
 def overview(user: Viewer, collection: Collection | None = None) -> Overview:
     query = Query(chosen={"collection": [str(collection.pk)]} if collection else {})
-    sample = sample_of(TRACKS.matching(query, user))
-    totals = sample.rows.aggregate(tracks=Count("pk"), duration_s=Sum("duration_s", default=0))
+    # The charts count a tape's pieces, which have the tags, and the totals count files.
+    files, sample = (sample_of(each.matching(query, user)) for each in (TRACKS, PIECES))
+    totals = files.rows.aggregate(tracks=Count("pk"), duration_s=Sum("duration_s", default=0))
+    piece_count = sample.count()
 
     def bars(parts: list[tuple[str, Q, str]]) -> list[Bar]:
         counts = sample.rows.aggregate(
             **{f"bar{place}": Count("pk", filter=part[1]) for place, part in enumerate(parts)}
         )
         return [
-            Bar(label, sample.scaled(count), count / (totals["tracks"] or 1), search)
+            Bar(label, sample.scaled(count), count / (piece_count or 1), search)
             for (label, _, search), count in zip(parts, counts.values(), strict=True)
         ]
 
@@ -81,8 +83,8 @@ def overview(user: Viewer, collection: Collection | None = None) -> Overview:
 
     tags = {tag.field: shares(tag) for tag in FACETED_TAGS.values()}
     return Overview(
-        tracks=sample.scaled(totals["tracks"]),
-        duration_s=totals["duration_s"] * sample.weight,
+        tracks=files.scaled(totals["tracks"]),
+        duration_s=totals["duration_s"] * files.weight,
         exact=sample.exact,
         gender=tags["gender"],
         nasality=tags["nasality"],

@@ -1,5 +1,7 @@
 """What tracks can be searched by. The API, its schema and the search page all read this list."""
 
+from dataclasses import replace
+
 from django.db.models import Q
 
 from analysis.registry import ANALYSES, CORRECTABLE_TAGS, FACETED_TAGS, TAGS
@@ -62,3 +64,4 @@ TRACKS = Finder(
     ),
     other_sorts=(Sort("artist", "Artist", "entry__artist_order"),),
 )
+PIECES = replace(TRACKS, of_pieces=True)

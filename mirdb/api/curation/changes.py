@@ -70,6 +70,9 @@ class AskingSerializer(serializers.Serializer):
 class NewChangeSerializer(AskingSerializer):
     recordings = serializers.ListField(child=IdField(), min_length=1, max_length=MOST_RECORDINGS)
     values = serializers.DictField(help_text="By field, as docs/curators.md lists them.")
+    whole_tapes = serializers.BooleanField(
+        default=False, help_text="Publish or reject a piece's whole tape, and do not refuse that."
+    )
 
 
 class NewSheetSerializer(AskingSerializer):
@@ -118,6 +121,8 @@ class ChangeViewSet(CuratorViewSet):
             changes.Proposal(recordings[pk], asked["values"], asked["revisions"].get(pk))
             for pk in sorted(recordings)
         ]
+        if asked["whole_tapes"]:
+            proposals = changes.with_tapes(proposals)
         if asked["preview"]:
             previews = (changes.preview(p.recording, p.values, p.revision) for p in proposals)
             with collection_names.read_once():

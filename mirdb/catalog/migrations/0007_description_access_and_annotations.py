@@ -2,9 +2,10 @@
 
 import django.core.validators
 import django.db.models.deletion
-import mirdb.catalog.models.validators
 from django.conf import settings
 from django.db import migrations, models
+
+import mirdb.catalog.models.validators
 
 
 class Migration(migrations.Migration):

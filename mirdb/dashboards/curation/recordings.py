@@ -33,7 +33,7 @@ def upload_page(request: HttpRequest) -> Context:
     return {
         "collections": Collection.objects.all(),
         "unfinished": [(each, uploads.received_bytes(each)) for each in unfinished],
-        "recent": Recording.objects.kept().order_by("-id")[:RECENT_UPLOADS],
+        "recent": Recording.objects.kept().files().order_by("-id")[:RECENT_UPLOADS],
     }
 
 
@@ -54,8 +54,10 @@ def review_page(request: HttpRequest) -> Context:
     scope, collection = request.GET.get("scope", ""), id_in(request, "collection")
     scope = scope if scope in queue.SCOPES else "new"
     waiting = queue.waiting(scope, collection=collection)
-    analysing = Recording.objects.kept().filter(
-        kind=Kind.TRACK, status__in=(Status.QUEUED, Status.RUNNING), finished_at=None
+    analysing = (
+        Recording.objects.kept()
+        .files()
+        .filter(kind=Kind.TRACK, status__in=(Status.QUEUED, Status.RUNNING), finished_at=None)
     )
     return {
         "scope": scope,

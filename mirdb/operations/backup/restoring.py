@@ -155,4 +155,4 @@ def _checked(written: Names, checksums: Names) -> Report:
         for name in written:
             if name not in needed:  # it was replaced while the backup was made
                 files.remove(name)
-    return Report(Recording.objects.count(), count, faults)
+    return Report(Recording.objects.files().count(), count, faults)

@@ -71,7 +71,7 @@ class _Writer:
             if name in self.faults:
                 faults.append(Fault(named, self.faults[name]))
             count += 1
-        return Report(Recording.objects.count(), count, faults) if settled else None
+        return Report(Recording.objects.files().count(), count, faults) if settled else None
 
     def add_tables(self) -> dict[str, Any]:
         rows, last_ids = {}, {}

@@ -11,6 +11,7 @@ from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
 from mirdb.review.fields.description import AccessLevel, Embargo, Extra, Performers
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
 from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
+from mirdb.review.fields.pieces import Pieces
 from mirdb.review.fields.shares import Shares
 from mirdb.review.fields.trials import TrialTimes
 
@@ -74,6 +75,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         TrueSpikes("ground_truth", "Ground truth"),
     ),
 }
+RECORDING_FIELDS[Kind.TRACK]["pieces"] = Pieces("pieces", "Pieces", RECORDING_FIELDS[Kind.TRACK])
 
 ARCHIVE_FIELDS = _by_name(
     Private("private", "Private archive"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -60,7 +61,7 @@ class Pieces(Field):
     that is listed without an `id` is the one that lay there, if any, and keeps what it had.
     """
 
-    others: Mapping[str, Field]  # of a track
+    others: Mapping[str, Field] = dataclass_field(compare=False, repr=False)  # of a track
 
     def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
         rows = {each.sha256: each for each in Track.objects.filter(tape=subject)}
@@ -135,7 +136,9 @@ class Pieces(Field):
             row, values = rows.get(key), dict[str, Any]()
             # What only a piece that is merged into this one knew is kept.
             for other in in_use:
-                shared_s = pieces.overlap_s((other.start_s, other.end_s), (each.start_s, each.end_s))
+                shared_s = pieces.overlap_s(
+                    (other.start_s, other.end_s), (each.start_s, each.end_s)
+                )
                 if other.sha256 not in keys and shared_s > other.duration_s / 2:
                     values = self._curated(other) | values
             values = {k: v for k, v in values.items() if not (row and k in self._curated(row))}
@@ -210,7 +213,9 @@ def _known_keys(tape: Track, timed: list[Timed], rows: Mapping[str, Track]) -> l
 
 def _checked_key(piece: Timed, rows: Mapping[str, Track], earlier: Mapping[str, Any]) -> str:
     key = str(piece.given.get("key"))
-    is_free = re.fullmatch("[0-9a-f]{64}", key) and not Recording.objects.filter(sha256=key).exists()
+    is_free = (
+        re.fullmatch("[0-9a-f]{64}", key) and not Recording.objects.filter(sha256=key).exists()
+    )
     if key in earlier or not (key in rows or is_free):
         raise InputError(f"{piece.row.capitalize()}: its key is not that of a piece of this tape.")
     return key

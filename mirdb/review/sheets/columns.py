@@ -57,7 +57,12 @@ VALUES = {
 # With a checksum, these mark a list that the archive itself exported.
 EXPORT_MARKS = {"revision": ("revision",)}
 _FOLDER = {"folder": ("folder", "foldername", "directory", "dir", "subfolder")}
-HEADINGS = KEYS | VALUES | EXPORT_MARKS | _FOLDER
+# A row with these is about a piece of its recording.
+TIMES = {
+    "start_s": ("starts", "start", "starttime", "startsec", "startseconds", "begin", "from", "in"),
+    "end_s": ("ends", "end", "endtime", "endsec", "endseconds", "stop", "to", "out"),
+}
+HEADINGS = KEYS | VALUES | TIMES | EXPORT_MARKS | _FOLDER
 
 _NOTHING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "\\n"}
 _SPREADSHEET_ERROR = re.compile(r"#(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|#NAME\?|#{3,}")

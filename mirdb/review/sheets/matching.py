@@ -30,9 +30,8 @@ class Matcher:
         self.index: dict[tuple[str, str], list[int]] = defaultdict(list)
         self._paths: dict[int, str] = {}
         self._folders: dict[int, _Parts] = {}
-        known = Recording.objects.kept().values_list(
-            "id", "sha256", "folder", "file_name", "title", "size_bytes"
-        )
+        files = Recording.objects.kept().files()
+        known = files.values_list("id", "sha256", "folder", "file_name", "title", "size_bytes")
         for pk, sha256, kept_in, file_name, title, size_bytes in known.order_by("id").iterator():
             self.sizes[pk] = size_bytes
             self._paths[pk] = f"{kept_in}/{file_name}".lstrip("/")
@@ -42,6 +41,10 @@ class Matcher:
             self.index["stem", _folded(Path(file_name).stem)].append(pk)
             if self.keys == ["title"]:
                 self.index["title", _folded(title)].append(pk)
+        # A piece has its tape's file, so only an id or an exported key names it.
+        for pk, key in Recording.objects.kept().exclude(tape=None).values_list("id", "sha256"):
+            self.sizes[pk] = 0
+            self.index["sha256", key].append(pk)
 
         names = {name for row in sheet.rows for name in file_names(row)}
         self._fits = {name: self._fits_of(name) for name in sorted(names)}

@@ -1,5 +1,6 @@
 """What a sheet would change, and then changing it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ from mirdb.review.errors import Outdated, Refused
 from mirdb.review.models import Change, Edit
 from mirdb.review.sheets import columns
 from mirdb.review.sheets.matching import Matcher
+from mirdb.review.sheets.pieces import pieces_in_rows
 from mirdb.review.sheets.reading import Row, Sheet
 
 VOICE_TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
@@ -36,6 +38,7 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
     matcher, plan = Matcher(sheet, folder), Plan(sheet.name)
     problems: list[tuple[int, str]] = []
     rows: dict[int, tuple[Row, bool]] = {}
+    timed: dict[int, list[Row]] = defaultdict(list)
     for row in sheet.rows:
         try:
             if row.overflows:
@@ -44,9 +47,24 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
         except InputError as error:
             problems.append((row.number, str(error)))
             continue
-        for place, pk in enumerate(found):
-            if pk and (first := rows.setdefault(pk, (row, place == 0))[0]).cells != row.cells:
-                problems.append((row.number, f"row {first.number} is about the same recording."))
+        if found[0] and row.cells.keys() & columns.TIMES.keys() and not sheet.is_export:
+            timed[found[0]].append(row)
+        else:
+            problems += _take(rows, row, found)
+
+    refusals = []
+    for pk, tape in changes.loaded(timed).items():
+        its = timed[pk]
+        # One time alone may well be the hour at which a concert or a session began.
+        is_list = len(its) > 1 or its[0].cells.keys() >= columns.TIMES.keys()
+        if is_list and tape.kind == Kind.TRACK:
+            try:
+                plan.edits += changes.preview(tape, {"pieces": pieces_in_rows(its, sheet.headings)})
+                plan.revisions[pk] = tape.revision
+            except (InputError, Outdated) as error:
+                refusals.append(f"{error} The pieces of {tape.title} are left as they are.")
+        else:
+            problems += [problem for row in its for problem in _take(rows, row, [pk])]
 
     for pk, recording in sorted(
         changes.loaded(rows).items(), key=lambda each: rows[each[0]][0].number
@@ -61,9 +79,21 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
         plan.revisions[pk] = recording.revision
         problems += [(row.number, fault) for fault in faults]
 
-    plan.problems = [f"Row {number}: {text}" for number, text in sorted(set(problems))]
+    plan.problems = [f"Row {number}: {text}" for number, text in sorted(set(problems))] + refusals
     plan.notes = _notes(sheet, matcher.keys)
     return plan
+
+
+def _take(
+    rows: dict[int, tuple[Row, bool]], row: Row, found: list[int | None]
+) -> list[tuple[int, str]]:
+    """Give a row to each recording that has none yet. Returns the problems."""
+    firsts = [rows.setdefault(pk, (row, place == 0))[0] for place, pk in enumerate(found) if pk]
+    return [
+        (row.number, f"row {first.number} is about the same recording.")
+        for first in firsts
+        if first.cells != row.cells
+    ]
 
 
 def apply_sheet(
@@ -127,7 +157,7 @@ def _notes(sheet: Sheet, keys: list[str]) -> list[str]:
         if column in columns.VALUES and columns.folded(heading) != columns.folded(column)
     ]:
         notes.append(f"Read {', '.join(renamed)}.")
-    used = (*columns.VALUES, *keys, *(["folder"] if "file" in keys else []))
+    used = (*columns.VALUES, *columns.TIMES, *keys, *(["folder"] if "file" in keys else []))
     unused = [each for key, each in sheet.headings.items() if key not in used]
     if (ignored := [*unused, *sheet.ignored]) and not sheet.is_export:
         notes.append(f"Columns left out: {', '.join(ignored)}.")

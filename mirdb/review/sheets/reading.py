@@ -133,6 +133,7 @@ def _table(path: Path, name: str) -> tuple[list[str], Iterator[tuple[int, list[s
             found = columns.places(cells).keys()
             key = next((each for each in (*columns.KEYS, "title") if each in found), None)
             settable = (found & columns.VALUES.keys()) - {key}
+            settable |= found & {"start_s"} if key in ("file", "sha256") else set()
             # Tables of ROIs have an id and an area too.
             if key and settable and (key in ("file", "sha256") or settable != {"area"}):
                 return cells, rows

@@ -1,0 +1,74 @@
+"""Pieces from the rows of a spreadsheet, and from the other files that list them."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from analysis.errors import InputError
+from analysis.io.cells import read_rows
+from analysis.io.piece_lists import Listed, read_piece_list
+from analysis.registry import CORRECTABLE_TAGS
+from mirdb.catalog.inheritance import is_inherited
+from mirdb.catalog.models import Track
+from mirdb.catalog.piece_times import MOST_PIECES
+from mirdb.catalog.readers import read_apart
+from mirdb.review.sheets import columns
+from mirdb.review.sheets.reading import HEADER_WITHIN_ROWS, MOST_ROWS, Row, file_names
+
+_TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
+
+
+def read_pieces(path: Path, tape: Track, *, name: str | None = None) -> list[Listed]:
+    """Of a sheet that is about several files, the rows of this tape's. Raises InputError."""
+    return read_apart(_read, path, tape.file_name, name=name or path.name)
+
+
+def pieces_in_rows(rows: Iterable[Row], headings: Mapping[str, str]) -> list[Listed]:
+    """As `review.changes` takes a tape's pieces."""
+    pieces = []
+    for row in rows:
+        piece: dict[str, Any] = {"row": f"row {row.number}"}
+        if row.overflows:
+            raise InputError(
+                f"Row {row.number}: it has more cells than headings. Quote any text with a comma."
+            )
+        for column, text in row.cells.items():
+            if column in columns.TIMES:
+                piece[column] = text
+            elif column in _TAGS and text.casefold() == "unknown":
+                continue
+            elif column in (*_TAGS, "tonic_hz") or is_inherited(column):
+                if damage := columns.damage(text):
+                    raise InputError(f"Row {row.number}: {headings[column]} {damage}")
+                piece[column] = columns.value_of(column, text)
+        pieces.append(piece)
+    return pieces
+
+
+def _read(path: Path, file_name: str, *, name: str) -> list[Listed]:
+    if listed := read_piece_list(path, name=name):
+        return listed
+    lines = enumerate(read_rows(path, name=name), start=1)
+    headed = (cells for _, cells in islice(lines, HEADER_WITHIN_ROWS))
+    if not (headings := next((each for each in headed if "start_s" in columns.places(each)), None)):
+        raise InputError(
+            f"{name}: no pieces were found in it. Give a cue sheet, a file of chapters, Audacity "
+            "labels, or a spreadsheet with a column headed start."
+        )
+    places, rows = columns.places(headings), []
+    for number, cells in islice(lines, MOST_ROWS):
+        texts = [columns.text_of(cell) for cell in cells]
+        filled = {key: texts[at] for key, at in places.items() if at < len(texts) and texts[at]}
+        if filled and columns.places(cells) != places:
+            rows.append(Row(number, filled, overflows=any(texts[len(headings) :])))
+    if len({_stem(each) for row in rows for each in file_names(row)}) > 1:
+        rows = [row for row in rows if _stem(file_name) in map(_stem, file_names(row))]
+    if not rows:
+        raise InputError(f"{name}: it has no row about {file_name}. Add one for each piece.")
+    used = {column: headings[place] for column, place in places.items()}
+    return pieces_in_rows(rows[: MOST_PIECES + 1], used)
+
+
+def _stem(name: str) -> str:
+    return Path(name).stem.casefold()

@@ -8,6 +8,7 @@ from analysis.results.melody import Complexity, Melody
 from analysis.results.nasality import Nasality, Passage
 from analysis.results.onsets import Onsets
 from analysis.results.pitch import Pitch
+from analysis.results.sections import Sections
 from analysis.results.spikes import Spikes
 from analysis.results.stems import Stems
 from analysis.results.strokes import TABLA_STROKES, Strokes
@@ -27,6 +28,14 @@ def pitch(duration_s, tonic_hz):
     frames = np.arange(round(duration_s * 100))
     voiced = frames % 100 < 90
     return Pitch(tonic_hz * 2 ** (CENTS[frames // 100 % 4] / 1200), voiced, voiced * 0.9)
+
+
+def sections(pieces):
+    """Metered music in those stretches, and applause between them."""
+    starts_s, ends_s = np.array(pieces, float).T
+    edges_s = np.unique([0, *starts_s, *ends_s])
+    kinds = np.where(np.isin(edges_s[:-1], starts_s), "metered", "applause")
+    return Sections(edges_s[:-1], edges_s[1:], kinds, starts_s, ends_s, starts_s[1:], 0.9)
 
 
 def onsets(duration_s):

@@ -81,6 +81,7 @@ def described(view: V) -> V:
     # Or the schema would wrap a list route's page in an array.
     extend_schema_serializer(many=False)(type(page))
     files = {(200, media): OpenApiTypes.BINARY for media in ("text/csv", "application/json")}
+    noun = "piece" if kind.finder.of_pieces else kind.kind.label.replace(" ", "_")
     operations = {
         "list": extend_schema(
             parameters=[*filters, *PAGING], responses={200: page, **REFUSED, **MISSING}
@@ -89,7 +90,7 @@ def described(view: V) -> V:
             parameters=filters, responses={200: FacetSerializer(many=True), **REFUSED}
         ),
         "export": extend_schema(
-            operation_id=f"{'piece' if kind.finder.of_pieces else kind.kind.label.replace(' ', '_')}s_export",
+            operation_id=f"{noun}s_export",
             parameters=[*filters, SUFFIX],
             responses={**files, **REFUSED},
         ),

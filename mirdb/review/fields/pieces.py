@@ -55,7 +55,7 @@ class _Own(Field):
 
 @dataclass(frozen=True)
 class Pieces(Field):
-    """Given as a list, each with `start_s`, `end_s` and fields to set, or as None for the machine's.
+    """Given as a list, each with `start_s`, `end_s` and fields to set. None is the machine's.
 
     The trail keeps every piece's key and times, and of its fields those that changed. A piece
     that is listed without an `id` is the one that lay there, if any, and keeps what it had.

@@ -19,12 +19,15 @@ class Analyses:
         self.parameters = {}
         self.inputs = {}
         self.failing = set()
+        self.pieces = [(0, 4)]  # that `sections` hears
+        self.spans = []
         self.during = {}  # what happens, once, while an analysis runs
 
-    def __call__(self, name, audio, earlier, *, method, parameters):
+    def __call__(self, name, audio, earlier, *, method, parameters, span=None):
         chosen = ANALYSES[name].method(method)
         self.ran.append(name if chosen == ANALYSES[name].method() else f"{name}={method}")
         self.parameters[name] = parameters
+        self.spans += [span] if span and name == "tonic" else []
         self.inputs[name] = {need: earlier[need] for need in ANALYSES[name].needs}
         self.during.pop(name, lambda: None)()
         outcome = partial(Outcome, name, method, chosen.version, weights=weights_identity(chosen))
@@ -42,6 +45,7 @@ class Analyses:
         return {
             "separation": known_results.stems(audio),
             "pitch": known_results.pitch(4, 220),
+            "sections": known_results.sections(self.pieces),
             "onsets": known_results.onsets(4),
             "strokes": known_results.strokes(4),
             "tala": known_results.metre(4, 120),

@@ -16,6 +16,7 @@ from analysis.traces import ReadOptions
 from mirdb.catalog.folders import is_meant_as_recording, walk
 from mirdb.catalog.ingest import Ingested, ingest
 from mirdb.catalog.models import Collection, NeuronRecording, Recording
+from mirdb.catalog.neurons import options_not_taken
 from mirdb.review.changes import edit
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.sheets import Sheet, apply_sheet, is_sheet, plan_sheet, read_sheet
@@ -99,9 +100,13 @@ class Import:
         recording = result.recording
         verdict = ADDED if result.created else RESTORED if result.restored else KNOWN
         mended = "; what the archive had lost of it is mended" * result.mended
+        ignored = [] if result.created else options_not_taken(recording, self.options.to_json())
+        flags = ", ".join(f"--{name.replace('_', '-')}" for name in ignored)
+        warning = f". Warning: {flags} was not applied; use Change how it is read on its page."
         return (
             verdict,
-            f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording}{mended})",
+            f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording}{mended})"
+            + warning * bool(ignored),
         )
 
     def _ingest(self, path: Path, kept_in: str) -> Ingested:

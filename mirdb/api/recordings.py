@@ -23,6 +23,7 @@ from mirdb.api.permissions import user_of
 from mirdb.api.serializers import RevisionSerializer, RunRequestSerializer, RunSerializer
 from mirdb.catalog.ingest import ingest_upload
 from mirdb.catalog.models import Kind, NeuronRecording, Track
+from mirdb.catalog.neurons import options_not_taken
 from mirdb.catalog.results import reports
 from mirdb.catalog.scheduling import request_method
 from mirdb.review.changes import edit
@@ -193,13 +194,8 @@ def _plain(data: Any) -> dict[str, Any]:
 
 def _not_taken(known: Any, details: dict[str, Any], options: dict[str, Any]) -> list[str]:
     """What came with a file that was already there, and differs from what its recording has."""
-    read = getattr(known, "reading", {}) | {"frame_rate_hz": getattr(known, "frame_rate_hz", None)}
     texts = {name: value for name, value in details.items() if isinstance(value, str)}
     return [
         *(name for name, value in texts.items() if getattr(known, name, value) != value),
-        *(
-            name.removesuffix("_hz")
-            for name, value in options.items()
-            if read.get(name, value) != value
-        ),
+        *options_not_taken(known, options),
     ]

@@ -14,6 +14,7 @@ from analysis.errors import InputError
 from analysis.io.audio import MAX_AUDIO_BYTES, NotAudio, probe_audio
 from analysis.io.legacy_text import readable
 from analysis.io.piece_lists import embedded_pieces
+from analysis.io.sessions import SESSION_DETAILS
 from analysis.io.traces import looks_like_traces
 from analysis.traces import Traces
 from mirdb.catalog import editing, effective, neurons, originals, pieces, repair, scheduling
@@ -70,7 +71,8 @@ def ingest(
     over the file's own. The same file again is the same recording: it leaves the bin if it was
     there, and is tried again if it had failed. `folder` is where its owner keeps it, by which a
     sheet tells files of one name apart. It also mends whatever that recording has lost, and with
-    another `sound_track` has that one analysed. Raises InputError.
+    another `sound_track` has that one analysed. Another array of traces is another recording.
+    Raises InputError.
     """
     name = readable(name or path.name) or "upload"
     try:
@@ -80,7 +82,9 @@ def ingest(
         sha256 = originals.digest(path)
     except OSError as error:
         raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from None
-    if known := Recording.objects.filter(sha256=sha256).first():
+    held = list(Recording.objects.filter(sha256=sha256).order_by("part"))
+    known, unheld = _among(held, path, name, kind, reading_options or {})
+    if known:
         if known.file_name == name and not known.folder:
             Recording.objects.filter(pk=known.pk).update(folder=_plain_folder(folder))
         mended = repair.mend_from(known.specific, path)
@@ -88,7 +92,10 @@ def ingest(
             _choose_sound_track(known.track, track.sound_track)
         return replace(_again(known.specific, name, kind, reading_options, user), mended=mended)
 
-    recording, traces = (track, None) if track else _read_neurons(path, name, reading_options or {})
+    recording, traces = unheld or (
+        (track, None) if track else _read_neurons(path, name, reading_options or {})
+    )
+    recording.part = held[-1].part + 1 if held else 0
     given = {key: value for key, value in (metadata or {}).items() if value not in ("", None)}
     try:
         columns = editing.cleaned(recording, given)
@@ -102,9 +109,15 @@ def ingest(
     try:
         _commit(recording, path, traces, collections)
     except IntegrityError:
-        if known := Recording.objects.filter(sha256=sha256).first():  # added just now by another
-            return Ingested(known.specific, created=False)
-        raise
+        rival = Recording.objects.filter(sha256=sha256, part=recording.part).first()
+        if rival is None:
+            raise
+        # It was added just now by another.
+        if _array_of(rival) != _array_of(recording):
+            raise InputError(
+                f"{name}: another of its arrays was being added. Add this one again."
+            ) from None
+        return Ingested(rival.specific, created=False)
     return Ingested(recording, created=True)
 
 
@@ -117,6 +130,27 @@ def ingest_upload(upload: "UploadedFile[Any]", **options: Any) -> Ingested:
         file.writelines(upload.chunks())
         file.flush()
         return ingest(Path(file.name), **options)
+
+
+def _among(
+    held: list[Recording], path: Path, name: str, kind: str | None, options: Mapping[str, Any]
+) -> tuple[Recording | None, tuple[NeuronRecording, Traces] | None]:
+    """Which of a file's recordings is meant, or else the array of it that none of them has."""
+    held = sorted(held, key=lambda each: each.deleted_at is not None)
+    if not (held and options.get("array")) or Kind.TRACK in (kind, held[0].kind):
+        return next(iter(held), None), None
+    if known := next((each for each in held if _array_of(each) == options["array"]), None):
+        return known, None
+    recording, traces = _read_neurons(path, name, options)
+    array = _array_of(recording)  # it may have been named by the end of its path
+    if known := next((each for each in held if _array_of(each) == array), None):
+        return known, None
+    _fill(recording, title=f"{recording.title} ({array})")
+    return None, (recording, traces)
+
+
+def _array_of(recording: Recording) -> str:
+    return str(getattr(recording.specific, "reading", {}).get("array", ""))
 
 
 def _again(
@@ -193,7 +227,8 @@ def _read_neurons(
 ) -> tuple[NeuronRecording, Traces]:
     traces, columns = neurons.read(path, name, reading_options)
     recording = NeuronRecording(kind=Kind.NEURONS, **columns)
-    described = {key: traces.metadata.get(key, "") for key in ("species", "area", "indicator")}
+    keys = ("species", "area", "indicator", *SESSION_DETAILS)
+    described = {key: traces.metadata.get(key, "") for key in keys}
     _fill(recording, title=Path(name).stem, **described)
     return recording, traces
 
@@ -238,7 +273,7 @@ def _commit(
     chapters = read_apart(embedded_pieces, path, name=recording.file_name) if is_track else []
     original = originals.keep(path, recording.sha256, recording.file_name)
     recording.original, recording.size_bytes = original.name, original.size_bytes
-    with stored(traces, recording.sha256, TRACES, beside=[original.name]) as manifest:
+    with stored(traces, recording.storage_key, TRACES, beside=[original.name]) as manifest:
         recording.save()
         recording.collections.set(collections)
         if isinstance(recording, Track):

@@ -16,8 +16,8 @@ from mirdb.catalog.store import files
 logger = logging.getLogger(__name__)
 
 
-def results_folder(sha256: str) -> str:
-    return f"results/{sha256[:2]}/{sha256}"
+def results_folder(key: str) -> str:
+    return f"results/{key[:2]}/{key}"
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def discard(names: Sequence[str]) -> None:
 
 def clear_results(recording: Recording, claim: UUID) -> None:
     """Delete what killed workers wrote for a recording, and never committed."""
-    folder = results_folder(recording.sha256)
+    folder = results_folder(recording.storage_key)
     # Only the claim's holder writes here, except that a request may be reading the traces anew.
     stored = {
         each.name

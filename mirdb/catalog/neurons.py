@@ -1,5 +1,6 @@
 """A neuron recording's traces and ROIs, as read from its original."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,11 +8,12 @@ from uuid import UUID
 
 from analysis.errors import InputError
 from analysis.io.traces import read_traces
+from analysis.io.traces.suite2p import NEUROPIL_SHARE
 from analysis.traces import ReadOptions, Traces
 from mirdb.catalog import curated_rois, originals, scheduling, store
 from mirdb.catalog.editing import revising
 from mirdb.catalog.fingerprints import digest
-from mirdb.catalog.models import Asset, GroundTruth, NeuronRecording, Roi
+from mirdb.catalog.models import Asset, GroundTruth, NeuronRecording, Recording, Roi
 from mirdb.catalog.plain import plain_json, plain_text
 from mirdb.catalog.readers import read_apart
 from mirdb.catalog.results import TRACES
@@ -41,7 +43,7 @@ def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> No
     """
     with originals.checked_copy(recording) as path:
         traces, columns = read(path, recording.file_name, reading_options)
-    with stored(traces, recording.sha256, TRACES) as manifest, revising(recording):
+    with stored(traces, recording.storage_key, TRACES) as manifest, revising(recording):
         scheduling.interrupt(recording)
         kept = curated_rois.curated(recording)
         NeuronRecording.objects.filter(pk=recording.pk).update(**columns)
@@ -57,6 +59,20 @@ def reread(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> No
             curated_rois.restore(recording, kept)
         scheduling.request_analysis(recording)
         recording_changed.send(NeuronRecording, recording=recording)
+
+
+def options_not_taken(recording: Recording | None, options: Mapping[str, Any]) -> list[str]:
+    """Those that came with a file already held, and that its recording is not read by."""
+    known = recording and recording.specific
+    if not isinstance(known, NeuronRecording):
+        return []
+    used = {"neuropil_factor": NEUROPIL_SHARE, **known.reading_options, **known.reading}
+    differs = {name: used.get(name) != value for name, value in options.items()}
+    if "frame_rate_hz" in options:  # a rate fitted to times is never quite round
+        rate_hz = options["frame_rate_hz"]
+        differs["frame_rate_hz"] = not math.isclose(rate_hz, known.frame_rate_hz, rel_tol=1e-4)
+    # Another array makes a recording of its own.
+    return [name.removesuffix("_hz") for name in options if differs[name] and name != "array"]
 
 
 def would_lose(recording: NeuronRecording, reading_options: Mapping[str, Any]) -> bool:

@@ -46,7 +46,11 @@ def lost_files(recording: Recording, *, checksums: bool = False) -> set[str]:
 def recording_with(name: str) -> Recording | None:
     """The recording that a stored file belongs to."""
     found = re.search("[0-9a-f]{64}", name)
-    return Recording.objects.filter(sha256=found[0]).first() if found else None
+    of_file = list(Recording.objects.filter(sha256=found[0])) if found else []
+    for recording in of_file[:-1]:
+        if any(each.file.name == name for each in inventory.named_files(recording.pk)):
+            return recording
+    return of_file[-1] if of_file else None
 
 
 @transaction.atomic

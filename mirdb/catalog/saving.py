@@ -25,7 +25,7 @@ def save_run(
     """Replace that method's run and, if it is the default, its rows and the effective values."""
     name, report = outcome.analysis, plain_json(outcome.report())
     is_default = outcome.method == ANALYSES[name].method().name
-    with stored(outcome.result, recording.sha256, name) as manifest:
+    with stored(outcome.result, recording.storage_key, name) as manifest:
         lock(recording, claim)
         runs = recording.runs.filter(analysis=name)
         if is_default:
@@ -51,7 +51,7 @@ def save_asset(
     reason: str = "",
     claim: UUID | None = None,
 ) -> Asset:
-    with stored(value, recording.sha256, name) as manifest:
+    with stored(value, recording.storage_key, name) as manifest:
         lock(recording, claim)
         return replace_asset(recording, name, manifest, fingerprint, version=version, reason=reason)
 
@@ -72,10 +72,10 @@ def replace_asset(
 
 @contextmanager
 def stored(
-    value: Any, sha256: str, name: str, *, beside: Sequence[str] = ()
+    value: Any, key: str, name: str, *, beside: Sequence[str] = ()
 ) -> Iterator[store.Manifest | None]:
     """Store a value, and begin the transaction that names it and the new files `beside` it."""
-    folder = f"{leftovers.results_folder(sha256)}/{name}"
+    folder = f"{leftovers.results_folder(key)}/{name}"
     try:
         manifest = None if value is None else store.save(value, folder)
     except BaseException:

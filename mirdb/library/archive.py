@@ -115,7 +115,8 @@ class Archive:
         """Add a file or a Suite2p folder, and give its catalog entry. `details` are as for `edit`.
 
         It stays unpublished unless `published=True`. An interrupted upload goes on from where it
-        stopped, even in another process. A file that is already there keeps its details.
+        stopped, even in another process. A file that is already there keeps its details and
+        its reading, with a warning; another `array` of it is a recording of its own.
 
         >>> track = archive.upload("concert.mp3", title="Kaddanu Variki", raga="Tōḍi")
         >>> track["title"], track["published"]
@@ -130,6 +131,12 @@ class Archive:
             reading["sound_track"] = _plain(sound_track)
         upload = uploading.send(self._connection, Path(path).expanduser(), reading, self._progress)
         _, recording = self._find(upload["recording"])
+        if ignored := upload.get("ignored"):
+            warnings.warn(
+                f"{path}: it already is in the archive as {recording['id']}, so "
+                f"{', '.join(ignored)} was not applied. Use Change how it is read on its page.",
+                stacklevel=2,
+            )
         details = {name: value for name, value in details.items() if value is not None}
         way_out = f"is in the archive as {recording['id']}; archive.edit({recording['id']}, ...)"
         if details and upload["created"]:

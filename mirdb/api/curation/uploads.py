@@ -17,6 +17,7 @@ from mirdb.api.errors import ProblemSerializer
 from mirdb.api.permissions import user_of
 from mirdb.api.serializers import FolderField, SoundTrackField
 from mirdb.catalog.models import Recording
+from mirdb.catalog.neurons import options_not_taken
 from mirdb.review import uploads
 from mirdb.review.models import Upload
 
@@ -71,6 +72,11 @@ class ResumableUploadSerializer(serializers.ModelSerializer):
     needs = NeedSerializer(
         required=False, help_text="Where traces cannot be read without a choice."
     )
+    ignored = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="Options that a file which was already there is not read by.",
+    )
 
     class Meta:
         model = Upload
@@ -83,6 +89,7 @@ class ResumableUploadSerializer(serializers.ModelSerializer):
             "created",
             "restored",
             "needs",
+            "ignored",
         )
 
     def get_received_bytes(self, upload: Upload) -> int:
@@ -148,9 +155,10 @@ class UploadViewSet(CuratorViewSet):
             option = need.option.removesuffix("_hz")
             needs = {"option": option, "choices": need.choices, "message": str(need)}
             return Response({**self.get_serializer(upload).data, "needs": needs})
-        return self._shown(
-            upload, status.HTTP_201_CREATED if upload.created else status.HTTP_200_OK
-        )
+        if upload.created:
+            return self._shown(upload, status.HTTP_201_CREATED)
+        ignored = options_not_taken(upload.recording, options)
+        return Response({**self.get_serializer(upload).data, "ignored": ignored})
 
     def destroy(self, request: Request, id: str) -> Response:
         """Give an upload up."""

@@ -121,7 +121,9 @@ class Recording(Work):
     )
 
     original = models.FileField(max_length=200, editable=False)
-    sha256 = models.CharField(max_length=64, unique=True, editable=False)
+    sha256 = models.CharField(max_length=64, editable=False)
+    # Counts the recordings of one file, which may hold several planes or arrays of traces.
+    part = models.PositiveIntegerField(default=0, editable=False)
     file_name = models.CharField(max_length=300, editable=False)
     # Where the file lay when it was added, such as "Tapes/side B". Only curators are shown it.
     folder = models.CharField(max_length=1000, blank=True, editable=False)
@@ -152,9 +154,15 @@ class Recording(Work):
                 fields=["id", "published", "deleted_at", "tape"], name="recording_visibility"
             ),
         ]
+        constraints = [models.UniqueConstraint(fields=["sha256", "part"], name="one_per_part")]
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def storage_key(self) -> str:
+        """Names the folder of its results."""
+        return f"{self.sha256}-{self.part}" if self.part else self.sha256
 
     @property
     def file_path(self) -> str:

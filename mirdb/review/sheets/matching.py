@@ -65,6 +65,8 @@ class Matcher:
             found.append(int(digits) if int(digits) in self.sizes else None)
         else:
             ids = self.index.get(("stem" if key == "id" else key, _folded(text)), [])
+            if key == "sha256":  # which the planes of one file share
+                ids = [pk for pk in ids if str(pk) == row.cells.get("id")] or ids
             found.append(self._only(ids, text))
         if any(found):
             return found

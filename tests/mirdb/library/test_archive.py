@@ -117,6 +117,8 @@ def test_an_upload_says_what_it_lacks(archive, live_server, tmp_path):
     with pytest.raises(mirdb.InputError, match="give frame_rate_hz"):
         archive.upload(path)
     assert archive.upload(path, frame_rate_hz=30)["frame_rate_hz"] == 30
+    with pytest.warns(UserWarning, match="frame_rate, neuropil_factor was not applied"):
+        assert archive.upload(path, frame_rate_hz=15, neuropil_factor=0.5)["frame_rate_hz"] == 30
 
 
 def test_an_upload_chooses_a_videos_sound_track(archive, tmp_path):

@@ -2,15 +2,19 @@
 
 import datetime
 
+import h5py
 import pynwb
 import pytest
 from nwbinspector import Importance, inspect_nwbfile, load_config
 
 from analysis.io.sessions import iso_age
+from analysis.io.traces import read_traces
+from mirdb.catalog.ingest import ingest
 from mirdb.review.models import Change
 from mirdb.review.sheets.planning import apply_sheet, plan_sheet
 from mirdb.review.sheets.reading import read_sheet
 from tests import factories
+from tests.calcium import population
 
 DETAILS = {"recorded": "1984-12", "animal": "m/7", "condition": "saline"}
 DETAILS |= {"species": "mouse", "sex": "female", "age": "12 weeks"}
@@ -68,3 +72,25 @@ def test_nwb_has_what_the_catalog_knows_and_no_more(curator, url, tmp_path):
     assert (faults, day) == ([], datetime.date(1984, 12, 1))
     assert (subject.subject_id, subject.species) == ("m_7", "Mus musculus")
     assert (subject.sex, subject.age) == ("F", "P12W")
+    again = ingest(tmp_path / "described.nwb").recording
+    assert (again.recorded, again.animal, again.sex, again.age) == ("1984-12", "m_7", "F", "P12W")
+    assert ingest(tmp_path / "bare.nwb").recording.recorded == ""
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [
+        ("2019-03-04T23:30:00-05:00", {"recorded": "2019-03-04", "age": "P62D"}),
+        ("2020-01-01T09:59:58+00:00", {}),  # when its writer ran
+        ("1900-01-01T00:00:00+00:00", {}),
+    ],
+)
+def test_an_nwb_files_date_is_taken_only_if_it_is_the_sessions(tmp_path, start, expected):
+    with h5py.File(tmp_path / "a.nwb", "w") as file:
+        file["session_start_time"], file["file_create_date"] = start, ["2020-01-01T10:00:00+00:00"]
+        file["general/subject/date_of_birth"] = "2019-01-01T00:00:00-05:00"
+        file["general/subject/sex"], file["general/subject/subject_id"] = "U", "m1"
+        file["ophys/dff/data"], file["ophys/dff/starting_time"] = population().T, 0.0
+        file["ophys/dff"].attrs["neurodata_type"] = "RoiResponseSeries"
+        file["ophys/dff/starting_time"].attrs["rate"] = 10.0
+    assert read_traces(tmp_path / "a.nwb").metadata == {"animal": "m1", **expected}

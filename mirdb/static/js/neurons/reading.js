@@ -87,7 +87,7 @@ async function preview() {
   }
 }
 
-/** A file is kept once. What was typed for it again can be given to the recording that it has. */
+/** An array of a file is kept once. What was typed for it again can be given to the recording that it has. */
 function offerToApply(id, ignored) {
   const details = ignored.filter((name) => !OPTIONS.includes(name));
   const options = ignored.some((name) => OPTIONS.includes(name)) && given(OPTIONS);
@@ -128,7 +128,7 @@ save.addEventListener("click", async () => {
     if (ignored.length) offerToApply(id, ignored);
     const told = restored
       ? "This file was in the bin. It is back, unpublished and with its earlier title and details, as "
-      : "This file is in the archive already, so nothing typed here was saved. A file is kept once, with one array: ";
+      : "This file is in the archive already, so nothing typed here was saved. Another array of it would be a recording of its own. This one is ";
     findings.prepend(element("p", { class: "notice warning" }, told, element("a", { href }, title)));
   } catch (error) {
     if (error.status === 409) form.dataset.revision = "";

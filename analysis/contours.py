@@ -20,7 +20,8 @@ class Contour:
 
     A frame of 0 Hz is unvoiced. So is NaN or a negative value, as librosa and Melodia mark one.
 
-    >>> contour = Contour([0, 150, 225, 300], rate_hz=100, tonic_hz=150)
+    >>> import mirdb
+    >>> contour = mirdb.Contour([0, 150, 225, 300], rate_hz=100, tonic_hz=150)
     >>> contour.cents().round().tolist()
     [nan, 0.0, 702.0, 1200.0]
     """

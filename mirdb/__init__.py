@@ -12,23 +12,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from analysis.contours import Contour
     from analysis.errors import InputError
+    from analysis.phrases.search import find_phrase
     from mirdb.library.analyzing import analyze
     from mirdb.library.archive import Archive
     from mirdb.library.errors import ArchiveError, NoResult
     from mirdb.library.loading import load
     from mirdb.library.result import Result
 
-__all__ = ["Archive", "ArchiveError", "InputError", "NoResult", "Result", "analyze", "load"]
+__all__ = [
+    "Archive",
+    "ArchiveError",
+    "Contour",
+    "InputError",
+    "NoResult",
+    "Result",
+    "analyze",
+    "find_phrase",
+    "load",
+]
 
 # Each is imported at its first use, since the command and the site import this package too.
 _MODULES = {
     "Archive": "mirdb.library.archive",
     "ArchiveError": "mirdb.library.errors",
+    "Contour": "analysis.contours",
     "InputError": "analysis.errors",
     "NoResult": "mirdb.library.errors",
     "Result": "mirdb.library.result",
     "analyze": "mirdb.library.analyzing",
+    "find_phrase": "analysis.phrases.search",
     "load": "mirdb.library.loading",
 }
 

@@ -15,11 +15,12 @@ from analysis.io.traces.suite2p import plane_folders, suite2p_name
 from analysis.traces import ReadOptions
 from mirdb.catalog.folders import is_meant_as_recording, walk
 from mirdb.catalog.ingest import Ingested, ingest
-from mirdb.catalog.models import Collection, NeuronRecording, Recording
+from mirdb.catalog.models import Collection, NeuronRecording, Recording, Track
 from mirdb.catalog.neurons import options_not_taken
 from mirdb.review.changes import edit
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.sheets import Sheet, apply_sheet, is_sheet, plan_sheet, read_sheet
+from mirdb.review.sheets.pieces import read_pieces
 
 ADDED, KNOWN, PASSED_OVER, REFUSED = "added", "already there", "passed over", "refused"
 RESTORED = "restored from the bin"
@@ -91,6 +92,7 @@ class Import:
             if result.created and isinstance(result.recording.specific, NeuronRecording):
                 self._tell_apart(result.recording, path)
             self._place(result.recording)
+            parted = _part_by_cue_sheet(result.recording, path) if result.created else ""
         except OSError as error:
             return REFUSED, f"{shown}: {error.strerror or error}."
         except (InputError, Outdated) as error:
@@ -105,7 +107,7 @@ class Import:
         warning = f". Warning: {flags} was not applied; use Change how it is read on its page."
         return (
             verdict,
-            f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording}{mended})"
+            f"{shown} ({recording.get_kind_display()} {recording.pk}, {recording}{mended}{parted})"
             + warning * bool(ignored),
         )
 
@@ -163,6 +165,19 @@ def _session(path: Path) -> tuple[str, Path]:
     while folder != folder.parent and "suite2p" in folder.parts[-2:]:
         folder = folder.parent
     return title, folder
+
+
+def _part_by_cue_sheet(recording: Recording, path: Path) -> str:
+    """Apply the cue sheet of a new track's own name, if one lies beside it. Says what came of it."""
+    names = [stem + suffix for stem in (path.stem, path.name) for suffix in (".cue", ".CUE")]
+    cue = next(filter(os.path.isfile, (path.parent / name for name in names)), None)
+    if not (cue and isinstance(tape := recording.specific, Track)):
+        return ""
+    try:
+        edit(tape, {"pieces": read_pieces(cue, tape, name=readable(cue.name))}, user=None)
+    except InputError as error:
+        return f"; its cue sheet is left out: {str(error).removesuffix('.')}"
+    return f"; {tape.piece_count} pieces by its cue sheet" if tape.piece_count else ""
 
 
 def _apply(sheet: Sheet, folder: Path) -> Iterator[Line]:

@@ -8,7 +8,6 @@ from typing import Any
 from django.urls import path, re_path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -31,10 +30,10 @@ from mirdb.catalog.models import Kind, Track
 from mirdb.catalog.pieces import pieces_of
 from mirdb.review.changes import edit
 from mirdb.review.fields import RECORDING_FIELDS
+from mirdb.review.models import Change
 from mirdb.review.sheets.pieces import read_pieces
 from mirdb.search.tracks import PIECES
 
-CHANGE_HEADER = "Change-Id"
 _ANSWERS = {409: ProblemSerializer, **REFUSED, **CURATORS_ONLY, **MISSING}
 
 
@@ -71,6 +70,11 @@ class PieceListSerializer(serializers.Serializer):
     )
 
 
+class ImportedSerializer(serializers.Serializer):
+    id = serializers.IntegerField(allow_null=True, help_text="The change's, if anything changed.")
+    revisions = serializers.DictField(child=serializers.IntegerField())
+
+
 @described
 class PieceViewSet(RecordingViewSet):
     kind = Kind.TRACK
@@ -85,8 +89,6 @@ class PieceViewSet(RecordingViewSet):
 
 
 class TrackPieces(APIView):
-    parser_classes = [JSONParser, MultiPartParser]
-
     @extend_schema(responses={200: PieceSerializer(many=True), **MISSING})
     def get(self, request: Request, pk: int) -> Response:
         """A tape's pieces in order. A track that is not parted is its own one piece."""
@@ -103,15 +105,18 @@ class TrackPieces(APIView):
         given = request.data.get("pieces") if isinstance(request.data, Mapping) else request.data
         if not isinstance(given, list):
             raise InputError("Send a JSON list of pieces, each with start_s and end_s.")
-        return _set(request, track, list(map(_settable, given)))
+        _set(request, track, list(map(_settable, given)))
+        return _listed(request, track)
 
+
+class PieceImport(APIView):
     @extend_schema(
         parameters=[RevisionSerializer],
         request={"multipart/form-data": PieceListSerializer},
-        responses={200: PieceSerializer(many=True), **_ANSWERS},
+        responses={200: ImportedSerializer, **_ANSWERS},
     )
     def post(self, request: Request, pk: int) -> Response:
-        """Set the list from a file."""
+        """Set a tape's pieces from a file, as one change. With any fault, nothing changes."""
         track, asked = visible_track(request, pk), PieceListSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         file = asked.validated_data["file"]
@@ -119,7 +124,8 @@ class TrackPieces(APIView):
             copy.writelines(file.chunks())
             copy.flush()
             listed = read_pieces(Path(copy.name), track, name=file.name)
-        return _set(request, track, listed)
+        change = _set(request, track, listed)
+        return Response({"id": change and change.pk, "revisions": {track.pk: track.revision}})
 
 
 def _settable(given: Any) -> Any:
@@ -132,15 +138,11 @@ def _settable(given: Any) -> Any:
     return {name: value for name, value in given.items() if name not in shown}
 
 
-def _set(request: Request, track: Track, listed: list[Any]) -> Response:
+def _set(request: Request, track: Track, listed: list[Any]) -> Change | None:
     seen = RevisionSerializer(data=request.query_params)
     seen.is_valid(raise_exception=True)
     revision = seen.validated_data.get("revision")
-    change = edit(track, {"pieces": listed}, user=user_of(request), revision=revision)
-    response = _listed(request, track)
-    if change:
-        response[CHANGE_HEADER] = change.pk
-    return response
+    return edit(track, {"pieces": listed}, user=user_of(request), revision=revision)
 
 
 def _listed(request: Request, track: Track) -> Response:
@@ -154,6 +156,7 @@ def _view(**actions: str) -> Any:
 
 urlpatterns = [
     path("tracks/<int:pk>/pieces/", TrackPieces.as_view(), name="track-pieces"),
+    path("tracks/<int:pk>/pieces/import/", PieceImport.as_view(), name="track-pieces-import"),
     path("pieces/", _view(get="list"), name="piece-list"),
     path("pieces/facets/", _view(get="facets"), name="piece-facets"),
     re_path(r"^pieces/export\.(?P<suffix>csv|json)$", _view(get="export"), name="piece-export"),

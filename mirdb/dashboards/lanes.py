@@ -20,7 +20,8 @@ class Lane:
 
     @property
     def is_editable(self) -> bool:
-        return self.has_plot and self.run.is_default and self.run.analysis == "onsets"
+        is_onsets = self.has_plot and self.run.is_default and self.run.analysis == "onsets"
+        return is_onsets and not self.run.recording.tape_id  # a piece's are its tape's
 
 
 def lanes_of(runs: Sequence[Run], *, with_onsets: bool = False) -> list[Lane]:

@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from analysis.registry import CORRECTABLE_TAGS, TAGS
 from mirdb.catalog.access import is_curator
+from mirdb.catalog.models import Recording
 from mirdb.search.facets import Facet
 from mirdb.search.filters import Range
 from mirdb.search.finder import Finder
 from mirdb.search.listed import DATE_BOUNDS
 from mirdb.search.query import PAGE_SIZE, BadQuery, Query
-from mirdb.search.tracks import TRACKS
+from mirdb.search.tracks import PIECES
 
 SHOWN_VALUES = 7  # of a facet, before "more"
 TAG_RANGES = tuple(f"{tag.field}_confidence" for tag in TAGS.values())
@@ -51,7 +53,7 @@ class Option:
 
 @require_safe
 def search_page(request: HttpRequest) -> HttpResponse:
-    return results_page(request, TRACKS, "track", "dashboards/search.html")
+    return results_page(request, PIECES, "track", "dashboards/search.html")
 
 
 def not_understood(request: HttpRequest, errors: dict[str, str]) -> HttpResponse:
@@ -71,9 +73,12 @@ def results_page(
         return not_understood(request, bad.errors)
     found, facets = finder.search_with_facets(query, request.user)
     measure = _sorted_measure(finder, query)
+    counted = "piece" if finder.of_pieces and _has_tapes(request) else noun
+    prefetch_related_objects(found.recordings, "tape__collections")
     context = {
         "noun": noun,
-        "export_route": f"api:{noun.replace(' ', '-')}-export",
+        "counted": counted,
+        "export_route": f"api:{counted.replace(' ', '-')}-export",
         "estimated": not (found.exact and all(facet.exact for facet in facets)),
         "query": query,
         "found": found,
@@ -91,6 +96,10 @@ def results_page(
         "next_url": query.url(page=found.page + 1) if found.has_next else None,
     }
     return render(request, template, context)
+
+
+def _has_tapes(request: HttpRequest) -> bool:
+    return Recording.objects.visible_to(request.user).filter(tape__isnull=False).exists()
 
 
 def _facet(facet: Facet, query: Query) -> dict[str, Any]:

@@ -60,6 +60,17 @@ class Archive:
         """
         return self._search("tracks", filters)
 
+    def pieces(self, **filters: Any) -> pd.DataFrame:
+        """Every piece that matches, by the same filters. A short track is its own one piece.
+
+        `track` is the id of the file that it lies in, from `start_s` to `end_s`. A piece's own
+        `id` serves for `result` and `edit`.
+
+        >>> archive.pieces(raga="kalyani")[["title", "start_s"]].values.tolist()
+        [['Varnam', 0.0]]
+        """
+        return self._search("pieces", filters)
+
     def neuron_recordings(self, **filters: Any) -> pd.DataFrame:
         """Every neuron recording that matches the API's filters.
 

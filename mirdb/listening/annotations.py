@@ -16,6 +16,7 @@ from analysis.method import Output
 from analysis.registry import ANALYSES, outputs_on_pages
 from mirdb.catalog.models import Run, Track
 from mirdb.catalog.results import REPLACED_BY, corrections_of, effective_result, reports
+from mirdb.listening.piece_files import pieces_labels, pieces_table
 
 # What each annotated analysis's layer is called.
 LAYER_NAMES = {analysis: each.name for analysis, each in outputs_on_pages() if each.annotation}
@@ -54,6 +55,10 @@ def annotations_of(track: Track, runs: Sequence[Run]) -> list[Annotation]:
             svl.append(
                 Annotation(f"{stem}.svl", "Sonic Visualiser", title, "application/xml", text)
             )
+    if track.piece_count:
+        table, marks = (partial(write, track) for write in (pieces_table, pieces_labels))
+        tables.insert(0, Annotation("pieces.csv", "CSV", "pieces", "text/csv", table))
+        labels.insert(0, Annotation("pieces.txt", "Audacity labels", "pieces", "text/plain", marks))
     whole = [
         Annotation(name, "Whole analysis", title, "application/json", text)
         for name, title, text in (

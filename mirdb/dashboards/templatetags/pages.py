@@ -6,6 +6,8 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
+from analysis.io.clock import clock as exact_clock
+
 register = template.Library()
 
 _EXCEPTION = re.compile(r"\b([A-Z]\w*(?:Error|Exception)): .*", re.DOTALL)
@@ -34,6 +36,9 @@ def clock(seconds: float | str | None) -> str:
     minutes, rest = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{rest:02}" if hours else f"{minutes}:{rest:02}"
+
+
+register.filter("exact_clock", exact_clock)
 
 
 @register.filter

@@ -46,11 +46,15 @@ export function send(work) {
 async function save(values, doneText, seen = revision()) {
   const { recording, changes } = state();
   const body = { recordings: [Number(recording)], values, revisions: { [recording]: seen } };
-  const answer = await request("POST", changes, body);
-  if (!answer.id) return doneText && "Nothing to change.";
-  made.push(answer.id);
-  ownRevision = answer.revisions[recording];
-  return doneText;
+  return remember(await request("POST", changes, body)) ? doneText : doneText && "Nothing to change.";
+}
+
+/** Let Undo reach the change that a route answered with. False if it changed nothing. */
+export function remember({ id, revisions }) {
+  if (!id) return false;
+  made.push(id);
+  ownRevision = revisions[state().recording];
+  return true;
 }
 
 export const change = (values, doneText = "Saved.") => send(() => save(values, doneText));

@@ -22,6 +22,7 @@ from mirdb.search.tracks import TRACKS
 from tests.factories import make_track, work_off
 
 USUAL = [analysis.name for analysis in plan("audio")]
+TO_PITCH, FROM_PITCH = USUAL[: USUAL.index("pitch") + 1], USUAL[USUAL.index("pitch") :]
 
 
 @pytest.fixture
@@ -189,10 +190,10 @@ def test_a_correction_during_a_run_is_not_lost(queued, analyses):
 def test_a_recording_binned_during_a_run_goes_on_when_restored(queued, analyses):
     analyses.during["pitch"] = lambda: editing.move_to_bin(queued)
     work_off()
-    assert (analyses.since_last(), Recording.objects.kept().count()) == (USUAL[:2], 0)
+    assert (analyses.since_last(), Recording.objects.kept().count()) == (TO_PITCH, 0)
     editing.restore(queued)
     work_off()
-    assert analyses.ran == USUAL[1:]
+    assert analyses.ran == FROM_PITCH
 
 
 @pytest.mark.django_db(transaction=True)
@@ -210,7 +211,7 @@ def test_a_write_that_fails_once_is_tried_again(queued, analyses, monkeypatch):
     analyses.during["pitch"] = lambda: monkeypatch.setattr(default_storage, "save", disk_full)
     work_off()
     queued.refresh_from_db()
-    assert (queued.status, analyses.ran) == ("done", [*USUAL[:2], *USUAL[1:]])
+    assert (queued.status, analyses.ran) == ("done", [*TO_PITCH, *FROM_PITCH])
 
 
 def test_an_asset_follows_what_it_needs_and_a_broken_one_stops_nothing(track, analyses):

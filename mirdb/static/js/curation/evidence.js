@@ -59,6 +59,8 @@ export function showTrack(evidence) {
   byId("title").href = trackPage.replace("/0/", `/${track.id}/`);
   const details = [track.artist, track.raga, track.effective_tala, clock(track.duration_s)];
   byId("details").textContent = [...details, track.file_path].filter(Boolean).join(" · ");
+  byId("of-tape").hidden = !track.tape;
+  byId("of-tape").querySelector("a").href = trackPage.replace("/0/", `/${track.tape ?? track.id}/`);
   byId("state").textContent = stateOf(track);
   byId("state").className = `badge ${stateClass[stateOf(track)]}`;
   byId("trouble").textContent = [track.error, ...track.warnings].join(" ").trim();

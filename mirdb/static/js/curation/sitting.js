@@ -70,7 +70,7 @@ async function isReady() {
 export async function save(values) {
   if (!(await isReady())) return;
   const { id, revision } = evidence.track;
-  const body = { recordings: [id], values, revisions: { [id]: revision } };
+  const body = { recordings: [id], values, revisions: { [id]: revision }, whole_tapes: true };
   const outcome = await request("POST", changesUrl, body);
   if (outcome.id) made.push({ id: outcome.id, entry: entries[place] });
   tell("Saved", outcome);

@@ -41,7 +41,9 @@ class Import:
         collection: str | None,
         publish: bool,
         sound_track: int | None = None,
+        keep_extra: bool = True,
     ) -> None:
+        self.keep_extra = keep_extra
         self.options = options
         self.sound_track = sound_track
         self.collection = readable(collection or "")
@@ -76,7 +78,7 @@ class Import:
             self.counts[verdict] += 1
             yield Line(f"[{number}/{len(files)}] {verdict}: {detail}", verdict == REFUSED)
         for path, sheet in sheets.items():
-            yield from _apply(sheet, path.parent)
+            yield from _apply(sheet, path.parent, self.keep_extra)
 
     def summary(self) -> str:
         verdicts = (ADDED, KNOWN, RESTORED, PASSED_OVER, REFUSED)
@@ -180,8 +182,8 @@ def _part_by_cue_sheet(recording: Recording, path: Path) -> str:
     return f"; {tape.piece_count} pieces by its cue sheet" if tape.piece_count else ""
 
 
-def _apply(sheet: Sheet, folder: Path) -> Iterator[Line]:
-    plan = plan_sheet(sheet, folder)
+def _apply(sheet: Sheet, folder: Path, keep_extra: bool) -> Iterator[Line]:
+    plan = plan_sheet(sheet, folder, keep_extra=keep_extra)
     yield from (Line(f"{sheet.name}: {note}") for note in plan.notes)
     yield from (Line(f"{sheet.name}: {problem}", is_error=True) for problem in plan.problems)
     try:

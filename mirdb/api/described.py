@@ -15,7 +15,7 @@ from rest_framework import serializers
 
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.serializers import RunRequestSerializer, RunSerializer
-from mirdb.search.filters import Choice, Name
+from mirdb.search.filters import Choice, DateBound, Whole
 from mirdb.search.finder import Finder
 from mirdb.search.query import LARGEST_PAGE_SIZE
 
@@ -121,11 +121,13 @@ def _parameters(finder: Finder[Any]) -> Iterator[OpenApiParameter]:
     for each in finder.filters:
         yield OpenApiParameter(
             each.name,
-            str if isinstance(each, Choice | Name) else int,
+            int if isinstance(each, Whole) else str,
             enum=list(each.conditions) if isinstance(each, Choice) else None,
-            many=True,
+            many=not isinstance(each, DateBound),
             explode=True,
-            description=f"{each.label}. Repeat it to allow several.",
+            description=f"{each.label}: 1984, 1984-12 or 1984-12-24."
+            if isinstance(each, DateBound)
+            else f"{each.label}. Repeat it to allow several.",
         )
     for measure in finder.ranges:
         unit = f", in {measure.unit}" if measure.unit else ""

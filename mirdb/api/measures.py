@@ -16,7 +16,7 @@ class _Summarised(serializers.Field):
 
     def get_attribute(self, instance: Any) -> Any:
         if not hasattr(instance, "_summaries"):
-            _read_summaries([instance])
+            read_summaries([instance])
         return instance._summaries.get(self.analysis, {}).get(self.key)
 
 
@@ -32,11 +32,11 @@ class TrackListSerializer(serializers.ListSerializer):
     """Reads the summaries of all its tracks in one query."""
 
     def to_representation(self, data: Any) -> Any:
-        _read_summaries(tracks := list(data))
+        read_summaries(tracks := list(data))
         return super().to_representation(tracks)
 
 
-def _read_summaries(tracks: Sequence[Track]) -> None:
+def read_summaries(tracks: Sequence[Track]) -> None:
     found: dict[int, dict[str, Any]] = defaultdict(dict)
     done = Run.objects.filter(
         recording__in=[each.pk for each in tracks],

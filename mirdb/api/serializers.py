@@ -8,6 +8,7 @@ from rest_framework import serializers
 from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS, TAGS
 from analysis.traces import ORIENTATIONS, UNITS
+from mirdb.api.measures import Confidence, Shares, TrackListSerializer
 from mirdb.catalog.access import is_curator
 from mirdb.catalog.access_levels import access_for, standing_access
 from mirdb.catalog.editing import HOLDING_DETAILS, WORK_DETAILS
@@ -84,15 +85,20 @@ class TrackSerializer(RecordingSerializer):
 
     tonic_review = _review()
     performers = PerformerSerializer(many=True, read_only=True)
+    beat_confidence = Confidence("tala", "confidence")
+    cycle_confidence = Confidence("tala", "cycle_confidence")
+    svara_shares = Shares("melody", "svara_shares", help_text="Of the melody's time, by svara.")
 
     class Meta(RecordingSerializer.Meta):
         model = Track
+        list_serializer_class = TrackListSerializer
         fields = (
             *("id", *DETAILS, *TRACK_DETAILS),
             *(column for tag in TAGS.values() for column in tag.columns),
             "confidence",
             *("tonic_hz", "tonic_confidence", "tonic_review"),
             *("effective_tala", "tempo_bpm", "cycle_beats"),
+            *("beat_confidence", "cycle_confidence", "svara_shares"),
             *("pitch_class_entropy_bits", "interval_entropy_bits", "duration_entropy_bits"),
             *("rhythmic_variability", "note_density_per_s", "tonal_ambiguity"),
             *("contour_self_similarity", "rate_hz", "channels", *STATE),

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from mirdb.api.described import MISSING, REFUSED, described
+from mirdb.api.measures import read_summaries
 from mirdb.api.recordings import RecordingViewSet
 from mirdb.api.serializers import TrackEditSerializer, TrackSerializer, TrackUploadSerializer
 from mirdb.catalog.models import Kind, Track
@@ -57,4 +58,5 @@ class TrackViewSet(RecordingViewSet):
         asked = LimitSerializer(data=self.request.query_params)
         asked.is_valid(raise_exception=True)
         found = find(self.get_object(), self.request.user, asked.validated_data["limit"])
+        read_summaries([each.track for each in found])
         return Response(SimilarSerializer(found, many=True, context={"request": self.request}).data)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from django.http import HttpRequest
 from django.utils import timezone
 
+from analysis.io.clock import clock
 from mirdb.catalog.dates import spoken
 from mirdb.catalog.models import Recording, Run, Track
 from mirdb.catalog.performers import Performer, written
 
-KEY_LENGTH = 16  # of the checksum's hexadecimal digits
+_KEY_LENGTH = 16  # of the checksum's hexadecimal digits
 
 _LATEX = {each: f"\\{each}" for each in "&%$#_"} | {
     "\\": r"\textbackslash{}",
@@ -41,7 +42,7 @@ def lasting_path(recording: Recording, passage: Passage | None = None) -> str:
     fragment = (
         "#t=" + ",".join(f"{each:.3f}".rstrip("0").rstrip(".") for each in times) if times else ""
     )
-    return f"/cite/{(recording.tape or recording).sha256[:KEY_LENGTH]}/{fragment}"
+    return f"/cite/{_key(recording)}/{fragment}"
 
 
 def credits_of(recording: Recording) -> list[Performer]:
@@ -71,7 +72,7 @@ def cite(recording: Recording, site: str, passage: Passage | None = None) -> Cit
         f"Composed by {composer}" if composer and not work else "",
         f"Recorded: {where}" if where else "",
         f"In “{entry.tape.title}”" if entry.tape else "",
-        " to ".join(map(_clock, dict.fromkeys(times or ()))),
+        " to ".join(map(clock, dict.fromkeys(times or ()))),
         entry.identifier,
     ]
     today = timezone.localdate().isoformat()
@@ -87,11 +88,17 @@ def cite(recording: Recording, site: str, passage: Passage | None = None) -> Cit
         "url": url,
         "urldate": today,
     }
-    key = "-".join(["mirdb", (entry.tape or entry).sha256[:8], *(f"{t:.0f}" for t in times or ())])
+    key = "-".join(["mirdb", _key(entry), *(f"{t:.0f}" for t in times or ())])
     lines = "".join(f",\n  {name} = {{{value}}}" for name, value in fields.items() if value)
     return Citation(
         url, f"{text} {url} (accessed {spoken(today)}).", f"@misc{{{key}{lines}\n}}", methods
     )
+
+
+def _key(recording: Recording) -> str:
+    """One file of traces may hold several recordings."""
+    file = recording.tape or recording
+    return file.sha256[:_KEY_LENGTH] + f"-{file.part}" * bool(file.part)
 
 
 def _on_file(recording: Recording, passage: Passage | None) -> Passage | None:
@@ -103,13 +110,6 @@ def _on_file(recording: Recording, passage: Passage | None) -> Passage | None:
 
 def _sentences(*parts: str) -> str:
     return " ".join(" ".join(each.split()).removesuffix(".") + "." for each in parts if each)
-
-
-def _clock(time_s: float) -> str:
-    minutes, tenths = divmod(round(time_s * 10), 600)
-    hours, minutes = divmod(minutes, 60)
-    seconds = f"{tenths / 10:04.1f}".removesuffix(".0")
-    return f"{hours}:{minutes:02}:{seconds}" if hours else f"{minutes}:{seconds}"
 
 
 def _latex(text: str) -> str:

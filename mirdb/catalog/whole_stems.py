@@ -40,8 +40,8 @@ def stem_file(track: Track, manifest: store.Manifest, field: str) -> store.Store
 
 
 def piece_file(piece: Track) -> store.StoredFile:
-    """A piece's stretch of the original, at its rate and with its channels."""
-    tape, span = _stretch(piece)
+    """A piece's stretch of the original, at its rate and with its channels. A file's is all."""
+    tape, span = piece.tape or piece, (piece.start_s, piece.end_s)
     inputs = (_PIECE, span, tape.sound_track)
     build = partial(_from_original, tape, partial(_write_piece, span=span))
     folder = cache.built(piece.sha256, inputs, build)

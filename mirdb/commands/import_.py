@@ -16,6 +16,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("paths", metavar="PATH", type=Path, nargs="+")
     parser.add_argument("--collection", metavar="NAME", help="put them in this collection")
     parser.add_argument("--publish", action="store_true", help="publish them without a review")
+    parser.add_argument(
+        "--no-extra", action="store_true", help="leave out a sheet's columns that are not known"
+    )
     add_sound_options(parser)
     add_trace_options(parser)
 
@@ -31,6 +34,7 @@ def run(arguments: Namespace) -> int:
         collection=arguments.collection,
         publish=arguments.publish,
         sound_track=getattr(arguments, "sound_track", None),
+        keep_extra=not getattr(arguments, "no_extra", False),
     )
     failed = False
     for line in batch.run(arguments.paths):

@@ -14,8 +14,9 @@ _MOST_HELD = 50
 @require_safe
 def cited(request: HttpRequest, checksum: str) -> HttpResponse:
     """The browser keeps the address's #t= across the redirect."""
+    checksum, _, part = checksum.partition("-")
+    files = Recording.objects.visible_to(request.user).files().filter(part=int(part or 0))
     # A range, which both databases look up in the index.
-    files = Recording.objects.visible_to(request.user).files()
     found = files.filter(sha256__range=(checksum.ljust(64, "0"), checksum.ljust(64, "f"))).last()
     if found is None:
         raise Http404

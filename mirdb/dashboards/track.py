@@ -15,13 +15,14 @@ from analysis.results.nasality import Passage
 from analysis.rhythm.talas import shipped_talas
 from analysis.suite import ANALYSES
 from mirdb.catalog.access import is_curator
+from mirdb.catalog.access_levels import allows
 from mirdb.catalog.corrections import TEMPO_FACTOR_RANGE, TONIC_RANGE_HZ
-from mirdb.catalog.models import Kind, Run, TalaDefinition, Track
+from mirdb.catalog.models import Access, Kind, Run, TalaDefinition, Track
 from mirdb.catalog.results import corrections_of
 from mirdb.dashboards.lanes import lanes_of
 from mirdb.dashboards.tags import tags_of
 from mirdb.listening import previews, spectrogram
-from mirdb.listening.downloads import EVERYTHING, downloads_of
+from mirdb.listening.downloads import EVERYTHING, downloads_for
 from mirdb.search.similar import Similar, similar_melodies, similar_voices
 from mirdb.search.tracks import TRACKS
 
@@ -41,6 +42,7 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
     done = {name: run for name, run in default.items() if run.status == Run.Status.DONE}
     corrections = corrections_of(track)
     may_edit = is_curator(request.user)
+    may_hear = allows(track, request.user, Access.LISTEN)
     context = {
         "track": track,
         "collections": track.collections.visible_to(request.user),
@@ -57,10 +59,11 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         "complexity": [(each, getattr(track, each.column)) for each in TRACKS.ranges if each.group],
         "similar_voices": _alike(similar_voices(track, request.user, SIMILAR_SHOWN)),
         "similar_melodies": _alike(similar_melodies(track, request.user, SIMILAR_SHOWN)),
-        "downloads": downloads_of(track),
+        "downloads": downloads_for(track, request.user),
         "everything": EVERYTHING,
         "may_edit": may_edit,
-        "data": _script_data(track, runs, done) | {"may_edit": may_edit},
+        "may_hear": may_hear,
+        "data": _script_data(track, runs, done, may_hear) | {"may_edit": may_edit},
     }
     if may_edit:
         context |= _curators_choices(runs, corrections)
@@ -106,7 +109,9 @@ def _tonics(run: Run | None, curated_hz: float | None) -> list[tuple[float, str]
     return sorted(roles.items(), key=lambda item: item[0] != curated_hz)
 
 
-def _script_data(track: Track, runs: Sequence[Run], done: Mapping[str, Run]) -> dict[str, Any]:
+def _script_data(
+    track: Track, runs: Sequence[Run], done: Mapping[str, Run], may_hear: bool
+) -> dict[str, Any]:
     """What static/js/track/state.js holds. The plots are drawn again whenever it changes."""
     built = dict(track.assets.filter(manifest__isnull=False).values_list("name", "fingerprint"))
     urls: dict[str, str | None] = {
@@ -115,7 +120,7 @@ def _script_data(track: Track, runs: Sequence[Run], done: Mapping[str, Run]) -> 
     }
     for name, asset in (("audio", previews.RECORDING), ("stems", previews.STEMS)):
         # A file that was made again has a new address, so that a player never mixes the two.
-        urls[name] = f"{urls[name]}?v={built[asset][:8]}" if asset in built else None
+        urls[name] = f"{urls[name]}?v={built[asset][:8]}" if may_hear and asset in built else None
     shares = done["melody"].summary["svara_shares"] if "melody" in done else None
     sections = done["tala"].summary.get("sections", []) if "tala" in done else []
     return {
@@ -123,6 +128,8 @@ def _script_data(track: Track, runs: Sequence[Run], done: Mapping[str, Run]) -> 
         "revision": track.revision,
         "duration_s": track.duration_s,
         "tonic_hz": track.tonic_hz,
+        "has_preview": previews.RECORDING in built,
+        "has_stems": previews.STEMS in built,
         "svaras": SVARAS,
         "svara_shares": shares and [shares[svara] for svara in SVARAS],
         "section_starts": list(accumulate(sections[:-1], initial=1)),

@@ -3,6 +3,7 @@
 from django.urls import include, path, re_path
 
 from mirdb.dashboards.addresses import cited, shared
+from mirdb.dashboards.careers import career_page
 from mirdb.dashboards.collections import collections_page, dashboard_page
 from mirdb.dashboards.inside import group_delay_page, scene_page
 from mirdb.dashboards.search import search_page
@@ -13,9 +14,13 @@ urlpatterns = [
     path("tracks/<int:pk>/", track_page, name="track"),
     path("tracks/<int:pk>/group-delay/", group_delay_page, name="group-delay"),
     path("tracks/<int:pk>/scene/", scene_page, name="scene"),
+    *(
+        path(f"{field}s/", career_page, {"field": field}, name=field)
+        for field in ("performer", "composer", "composition")
+    ),
     path("collections/", collections_page, name="collections"),
     path("collections/<int:pk>/", dashboard_page, name="collection"),
-    re_path(r"^cite/(?P<checksum>[0-9a-f]{16,64})/$", cited, name="cited"),
+    re_path(r"^cite/(?P<checksum>[0-9a-f]{16,64}(?:-[0-9]{1,6})?)/$", cited, name="cited"),
     path("shared/<slug:key>/", shared, name="shared"),
     path("overview/", dashboard_page, name="overview"),
     path("", include("mirdb.dashboards.curation.urls")),

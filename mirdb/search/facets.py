@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import Count, F, QuerySet, TextField
+from django.db.models import Count, Exists, F, Min, OuterRef, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from mirdb.catalog.models import Recording
@@ -147,8 +147,18 @@ def _tally_columns(filters: Sequence[Filter], sample: Sample) -> dict[str, Tally
 
 def _tally_listed(names: Sequence[str], sample: Sample) -> dict[str, Tally]:
     tallies: dict[str, Tally] = {name: [] for name in names}
-    rows = IndexedName.objects.filter(field__in=names, recording__in=sample.ids())
-    for field, key, shown, count in rows.values_list("field", "key", "name").annotate(n=Count("*")):
+    named = IndexedName.objects.filter(field__in=names)
+    own = named.filter(recording__in=sample.ids()).values_list("field", "key", "name")
+    # A tape is found by its pieces' names, so it counts once for each that it lacks itself.
+    of_tape = named.filter(**{each: OuterRef(each) for each in ("field", "key")})
+    of_pieces = named.filter(
+        ~Exists(of_tape.filter(recording=OuterRef("recording__tape"))),
+        recording__tape__isnull=False,
+        recording__tape__in=sample.ids(),
+        recording__track__set_aside=False,
+    ).values_list("field", "key")
+    tapes = of_pieces.annotate(shown=Min("name"), n=Count("recording__tape", distinct=True))
+    for field, key, shown, count in (*own.annotate(n=Count("*")), *tapes):
         tallies[field].append((key, shown, count))
     return tallies
 

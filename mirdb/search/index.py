@@ -3,18 +3,20 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from typing import Any
 
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import QuerySet
 
-from mirdb.catalog.models import NeuronRecording, Recording, Track
+from mirdb.catalog.models import Annotation, NeuronRecording, Recording, Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.counting import lot_of
 from mirdb.search.folding import LONGEST_KEY, words, written
+from mirdb.search.listed import names_of, searched_texts
 from mirdb.search.marks import MARKED_COLUMNS, mark, measure_marks
-from mirdb.search.models import Entry
+from mirdb.search.models import Entry, IndexedName
 from mirdb.search.names import joint_key, raga_key, stored_key
 from mirdb.search.neurons import NEURONS
 from mirdb.search.terms import VERSION, indexed_terms
@@ -22,17 +24,21 @@ from mirdb.search.tracks import TRACKS
 
 BATCH = 500
 INDEXED_DESCRIPTION = 5_000  # characters
+_INDEXED_NOTES = 40_000  # characters; PostgreSQL holds a megabyte of terms for a row
 _MOST_AT_ONCE = 100
 _POSTPONED = 0  # in place of a version
 MEMBERS = Recording.collections.through
 
 
-def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = ()) -> Entry:
+def entry_for(
+    recording: Track | NeuronRecording, collections: Iterable[int] = (), notes: Iterable[str] = ()
+) -> Entry:
     entry = Entry(
         recording_id=recording.pk,
         version=VERSION,
         lot=lot_of(recording.pk),
         title_order=_order(recording.title),
+        recorded_order=recording.recorded.encode() or None,
     )
     if isinstance(recording, Track):
         names = {name: getattr(recording, name) for name in ("tradition", "artist", "raga")}
@@ -48,8 +54,13 @@ def entry_for(recording: Track | NeuronRecording, collections: Iterable[int] = (
             entry, column, {"raga": raga_key, "artist": joint_key}.get(column, stored_key)(name)
         )
     texts += [recording.title, recording.description[:INDEXED_DESCRIPTION], *names.values()]
+    texts += searched_texts(recording)
+    texts += _first([*recording.extra.values(), *recording.extra], 2 * INDEXED_DESCRIPTION)
+    texts += _first(notes, _INDEXED_NOTES)
+    entry.names = names_of(recording)
     values = [(name, getattr(entry, name)) for name in (*names, "tala")]
     values += [(name, getattr(recording, name, None)) for name in MARKED_COLUMNS]
+    values += [(each.field, each.key) for each in entry.names]
     values += [("collection", pk) for pk in sorted(collections)]
     marks = [mark(name, value) for name, value in values if value]
     for each in (TRACKS if isinstance(recording, Track) else NEURONS).ranges:
@@ -94,9 +105,28 @@ def _entries_for(recordings: list[Track | NeuronRecording]) -> list[Entry]:
     members = MEMBERS.objects.filter(recording__in=[each.pk for each in recordings])
     for recording, collection in members.values_list("recording", "collection"):
         collections[recording].append(collection)
-    return [entry_for(each, collections[each.pk]) for each in recordings]
+    notes = defaultdict(list)
+    public = Annotation.objects.readable_by(None).order_by("pk")
+    for note in public.filter(track__in={each.tape_id or each.pk for each in recordings}):
+        notes[note.track_id].append(note)
+    return [
+        entry_for(each, collections[each.pk], _within(each, notes[each.tape_id or each.pk]))
+        for each in recordings
+    ]
 
 
+def _within(recording: Any, notes: Iterable[Annotation]) -> list[str]:
+    """The texts of its file's notes: for a piece, of those that reach into it."""
+    return [each.text for each in notes if not recording.tape_id or each.reaches_into(recording)]
+
+
+def _first(texts: Iterable[str], characters: int) -> list[str]:
+    distinct = list(dict.fromkeys(texts))
+    ends = accumulate(map(len, distinct))
+    return [text for text, end in zip(distinct, ends, strict=True) if end <= characters]
+
+
+@transaction.atomic(savepoint=False)
 def _save(entries: list[Entry]) -> None:
     Entry.objects.bulk_create(
         entries,
@@ -104,6 +134,8 @@ def _save(entries: list[Entry]) -> None:
         unique_fields=["recording"],
         update_fields=[field.name for field in Entry._meta.fields if not field.primary_key],
     )
+    IndexedName.objects.filter(recording__in=[each.pk for each in entries]).delete()
+    IndexedName.objects.bulk_create(name for each in entries for name in each.names)
 
 
 def refresh(recording: Recording, **signal: Any) -> None:

@@ -9,6 +9,7 @@ from mirdb.catalog.models import Track
 from mirdb.search.aliases import tala_key
 from mirdb.search.filters import Choice, Name, Names, Range, Sort, Whole
 from mirdb.search.finder import COLLECTION, DURATION, PUBLISHED, STATUS, Finder
+from mirdb.search.listed import DATE_BOUNDS, OF_TRACKS, RECORDED_SORT
 from mirdb.search.names import joint_key, raga_key
 
 
@@ -35,10 +36,12 @@ TRACKS = Finder(
         Name("raga", "Rāga", "raga", raga_key),
         Name("tala", "Tāla", "effective_tala", tala_key),
         Whole("cycle_beats", "Beats in the cycle"),
+        *OF_TRACKS,
         COLLECTION,
     ),
     unfaceted=(
         *(_tag(analysis) for analysis in TAGS if analysis not in FACETED_TAGS),
+        *DATE_BOUNDS,
         STATUS,
         PUBLISHED,
         Choice(
@@ -62,6 +65,6 @@ TRACKS = Finder(
         _complexity("tonal_ambiguity", "Tonal ambiguity"),
         _complexity("contour_self_similarity", "Contour self-similarity"),
     ),
-    other_sorts=(Sort("artist", "Artist", "entry__artist_order"),),
+    other_sorts=(Sort("artist", "Artist", "entry__artist_order"), RECORDED_SORT),
 )
 PIECES = replace(TRACKS, of_pieces=True)

@@ -77,6 +77,9 @@ class NewChangeSerializer(AskingSerializer):
 
 class NewSheetSerializer(AskingSerializer):
     file = serializers.FileField(allow_empty_file=True, help_text="CSV, TSV, Excel or ODS.")
+    keep_extra = serializers.BooleanField(
+        allow_null=True, default=None, help_text="False leaves out the columns that are not known."
+    )
 
 
 class OutcomeSerializer(serializers.Serializer):
@@ -154,7 +157,8 @@ class SheetViewSet(CuratorViewSet):
         with tempfile.NamedTemporaryFile() as copy:
             copy.writelines(asked["file"].chunks())
             copy.flush()
-            plan = sheets.plan_sheet(sheets.read_sheet(Path(copy.name), name=asked["file"].name))
+            sheet = sheets.read_sheet(Path(copy.name), name=asked["file"].name)
+        plan = sheets.plan_sheet(sheet, keep_extra=asked["keep_extra"] is not False)
         if len({edit.recording_id for edit in plan.edits}) > MOST_RECORDINGS:
             raise InputError(
                 f"{plan.name}: it changes over {MOST_RECORDINGS:,} recordings. "

@@ -93,11 +93,11 @@ class Clip(FileView):
         track = visible_track(request, pk)
         require(track, request.user, Access.DOWNLOAD)
         start_s, end_s = _passage(request, track) or (0, track.duration_s)
-        if not 0 < end_s - start_s <= LONGEST_CLIP_S:
-            raise InputError("A clip ends after its start, and lasts an hour at most.")
+        if not 0.01 <= end_s - start_s <= LONGEST_CLIP_S:
+            raise InputError("A clip lasts from 0.01 s to an hour. Give start_s and end_s.")
         if wait_s := _CLIPS.take(address_of(request)):
             raise Throttled(wait_s, "Each clip is made for you, so only 30 a minute.")
-        file, form = clip_of(track.tape or track, track.start_s + start_s, track.start_s + end_s)
+        file, form = clip_of(track, start_s, end_s)
         return FileResponse(
             file,
             as_attachment=True,

@@ -15,6 +15,7 @@ from mirdb.catalog.models import Archive, Status
 from mirdb.dashboards.curation.frame import Context, curators_page, page_of
 from mirdb.jobs.queue import worker_count
 from mirdb.review import cards, refits, talas, work
+from mirdb.review.sharing import LINK_DAYS
 from mirdb.search.collections import visible_collections
 from mirdb.search.models import Alias
 
@@ -74,7 +75,11 @@ def card_page(request: HttpRequest, model: str) -> Context:
 
 @curators_page("collections.html")
 def collections_page(request: HttpRequest) -> Context:
-    return {"page": page_of(request, visible_collections(request.user))}
+    return {
+        "page": page_of(request, visible_collections(request.user)),
+        "members": User.objects.filter(is_active=True, is_staff=False).order_by("username"),
+        "link_days": LINK_DAYS,
+    }
 
 
 @curators_page("aliases.html")

@@ -14,12 +14,13 @@ from mirdb.dashboards.curation.frame import Context, curators_page, id_in, ids_i
 from mirdb.review import queue, trail, uploads
 from mirdb.review.changes import MOST_RECORDINGS
 from mirdb.review.fields import RECORDING_FIELDS
-from mirdb.review.fields.metadata import Text
+from mirdb.review.fields.metadata import Flag, Text
 from mirdb.review.models import Upload
 from mirdb.review.sheets import columns
 from mirdb.search.finder import Finder
 from mirdb.search.neurons import NEURONS
 from mirdb.search.query import BadQuery
+from mirdb.search.suggestions import SUGGESTED
 from mirdb.search.tracks import TRACKS
 
 RECENT_UPLOADS = 20
@@ -79,13 +80,18 @@ def recordings_page(request: HttpRequest) -> Context:
     kind = kind if kind in FINDERS else Kind.TRACK
     matches = _matches(request, FINDERS[kind], named)
     page = page_of(request, matches.prefetch_related("collections"))
-    texts = [each for each in RECORDING_FIELDS[kind].values() if type(each) is Text]
+    texts = [
+        each
+        for each in RECORDING_FIELDS[kind].values()
+        if isinstance(each, Text) and not isinstance(each, Flag)
+    ]
     return {
         "kind": kind,
         "page": page,
         "named": named,
         "ignored": [] if named else _ignored(request, FINDERS[kind]),
         "texts": texts,
+        "suggested": SUGGESTED,
         "collections": Collection.objects.all(),
         "collection": id_in(request, "collection"),
         "tags": _tags(),
@@ -93,9 +99,7 @@ def recordings_page(request: HttpRequest) -> Context:
         "listed": {
             "revisions": dict(matches.values_list("id", "revision")[:MOST_RECORDINGS])
             | {each.pk: each.revision for each in page},
-            "texts": {
-                each.pk: {text.name: getattr(each, text.name) for text in texts} for each in page
-            },
+            "texts": {each.pk: {text.name: text.typed(each) for text in texts} for each in page},
         },
     }
 

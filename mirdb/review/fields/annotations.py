@@ -35,7 +35,8 @@ class Annotations(Field):
             subject.annotations.filter(pk__in=filter(None, versions.values())).update(
                 current=current
             )
-        recording_changed.send(Track, recording=subject)
+        for each in (subject, *Track.objects.filter(tape=subject)):
+            recording_changed.send(Track, recording=each)
 
     def overlaps(self, one: Any, other: Any) -> bool:
         return bool(one.keys() & other.keys())

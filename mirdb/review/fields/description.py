@@ -20,12 +20,18 @@ class Performers(_Structured):
     def show(self, value: Any) -> str:
         return written(value) or "none"
 
+    def typed(self, subject: Any) -> str:
+        return written(subject.performers, "\n")
+
 
 class Extra(_Structured):
     """Given as all the extra fields. Those that are not named are removed."""
 
     def show(self, value: Any) -> str:
         return written_extra(value, "; ") or "none"
+
+    def typed(self, subject: Any) -> str:
+        return written_extra(subject.extra)
 
 
 class AccessLevel(Text):
@@ -36,7 +42,7 @@ class AccessLevel(Text):
             raise InputError(
                 f"access cannot be {given!r}. Choose from: {', '.join(Access.values)}."
             )
-        return _of_files(subject, self.name, subject.access, given or "")
+        return subject.access, given or ""
 
     def exposure(self, value: Any) -> str:
         return "" if value == Access.CATALOG else "may give out sound that is now withheld"
@@ -52,13 +58,7 @@ class Embargo(Text):
         except ValueError:
             raise InputError(f"{self.name}: give a day, as in 2030-12-24.") from None
         old, new = (day and day.isoformat() for day in (subject.embargo_until, until))
-        return _of_files(subject, self.name, old, new)
+        return old, new
 
     def exposure(self, value: Any) -> str:
         return "may end an embargo sooner"
-
-
-def _of_files(subject: Recording, name: str, old: Any, new: Any) -> tuple[Any, Any]:
-    if subject.tape_id and old != new:
-        raise InputError(f"A piece has its tape's {name}. Change it on the tape.")
-    return old, new

@@ -23,6 +23,10 @@ class Text(Batched):
     def gather(self, subject: Recording, value: Any, batch: Batch) -> None:
         batch.set_column(subject, self.name, value)
 
+    def typed(self, subject: Any) -> str:
+        """Its value as a form shows it, and as `step` takes it back."""
+        return str(getattr(subject, self.name) or "")
+
 
 class Flag(Text):
     def step(self, subject: Recording, given: Any) -> tuple[Any, Any]:

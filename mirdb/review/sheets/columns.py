@@ -19,6 +19,11 @@ KEYS = {
     "id": ("mirdbid", "id", "trackid", "recordingid"),
 }
 _TAG_HEADINGS = {"gender": ("perceivedgender",)}  # besides the tag's own name
+PERFORMERS = (
+    *("performers", "accompanists", "accompanist", "accompaniment", "accompaniedby", "performer"),
+    *("accompanyingartists", "accompanyingartistes", "supportingartists", "otherartists"),
+    *("otherperformers", "musicians", "personnel", "ensemble", "credits", "contributors"),
+)
 VALUES = {
     "title": (
         "title",
@@ -31,11 +36,46 @@ VALUES = {
         "name",
     ),
     "description": ("description", "notes", "note", "comments", "comment", "remarks"),
-    "artist": ("artist", "artiste", "artists", "artistname", "singer", "vocalist", "performer"),
+    "artist": (
+        "artist",
+        "artiste",
+        "artists",
+        "artistname",
+        "singer",
+        "vocalist",
+        "performer",
+        "mainartist",
+        "mainartiste",
+        "leadartist",
+        "mainperformer",
+    ),
     "album": ("album", "albumname", "concert", "release"),
     "tradition": ("tradition",),
     "raga": ("raga", "raaga", "raag", "rag", "ragam", "raagam"),
     "tala": ("tala", "taala", "taal", "tal", "talam", "taalam", "thala", "thalam", "thaalam"),
+    "composition": (
+        *("composition", "compositiontitle", "compositionname", "work", "worktitle"),
+        *("kriti", "krithi", "kruti", "keertana", "bandish", "cheez"),
+    ),
+    "composer": ("composer", "composers", "composedby", "vaggeyakara", "vaggeyakar"),
+    "form": ("form", "musicalform", "compositionform", "compositiontype", "typeofcomposition"),
+    "performers": tuple(each for each in PERFORMERS if each != "performer"),
+    "venue": (
+        *("venue", "concertvenue", "recordingvenue", "place", "placeofrecording"),
+        *("recordingplace", "recordinglocation", "recordedat", "sabha", "hall", "location"),
+    ),
+    "identifier": (
+        *("identifier", "shelfmark", "callnumber", "callno", "accessionnumber", "accessionno"),
+        *("accession", "catalognumber", "cataloguenumber", "catalogno", "catalogueno", "catno"),
+        *("referencecode", "referencenumber", "referenceno", "reference", "refno", "ref"),
+        *("archivenumber", "archiveno", "inventorynumber", "tapenumber", "tapeno", "tapeid"),
+    ),
+    "rights": (
+        *("rights", "rightsstatement", "copyright", "licence", "license", "rightsholder"),
+        *("copyrightholder", "copyrightstatus", "termsofuse", "usagerights"),
+    ),
+    "access": ("access", "accesslevel", "accessconditions", "accessrights"),
+    "embargo_until": ("embargountil", "embargo", "embargoend", "embargoeduntil", "embargodate"),
     "collections": ("collections", "collection"),
     **{
         tag.field: (tag.field.replace("_", ""), *_TAG_HEADINGS.get(tag.field, ()))
@@ -45,7 +85,22 @@ VALUES = {
     "species": ("species",),
     "area": ("area", "brainarea", "brainregion"),
     "indicator": ("indicator",),
-    "recorded": ("recorded", "sessiondate", "recordingdate", "daterecorded"),
+    "recorded": (
+        "recorded",
+        "sessiondate",
+        "recordingdate",
+        "daterecorded",
+        "dateofrecording",
+        "recordedon",
+        "concertdate",
+        "performancedate",
+        "dateofconcert",
+        "date",
+        "recordingyear",
+        "yearrecorded",
+        "yearofrecording",
+        "year",
+    ),
     "animal": ("animal", "animalid", "subjectid", "mouse", "mouseid"),
     "condition": ("condition",),
     "sex": ("sex",),
@@ -77,6 +132,13 @@ _WORDS = {
         **dict.fromkeys(("f", "woman", "women"), "female"),
         **dict.fromkeys(("m", "man", "men"), "male"),
         "both": "mixed",
+    },
+    "access": {
+        **dict.fromkeys(("download", "downloadable", "open", "open access", "public"), "download"),
+        **dict.fromkeys(("listen", "listen only", "listening only", "listen-only"), "listen"),
+        **dict.fromkeys(("stream", "streaming", "stream only", "streaming only"), "listen"),
+        **dict.fromkeys(("catalog", "catalogue", "catalog only", "catalogue only"), "catalog"),
+        **dict.fromkeys(("metadata only", "closed"), "catalog"),
     },
     "nasality": dict.fromkeys(("non-nasal", "non nasal", "nonnasal", "not nasal"), "oral"),
 }
@@ -121,13 +183,11 @@ def value_of(column: str, text: str) -> Any:
     """The text as `review.changes` takes that field."""
     if text.casefold() == CLEAR:
         return [] if column == "collections" else None
-    if column == "description":
+    if column in ("description", "rights"):
         return "\n".join(text.splitlines())
     if column == "collections":
         return {"add": listed(text)}
     text = " ".join(text.split())
-    if column == "recorded":  # a spreadsheet's date may come with a time of day
-        return re.sub(r"[T ]\d\d?:\d\d.*", "", text)
     if column == "tonic_hz":
         # No tonic is above a thousand, so a comma can only be a decimal mark.
         text = unicodedata.normalize("NFKC", text)

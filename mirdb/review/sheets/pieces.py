@@ -1,6 +1,6 @@
 """Pieces from the rows of a spreadsheet, and from the other files that list them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ from mirdb.catalog.models import Track
 from mirdb.catalog.piece_times import MOST_PIECES
 from mirdb.catalog.readers import read_apart
 from mirdb.review.sheets import columns
-from mirdb.review.sheets.reading import HEADER_WITHIN_ROWS, MOST_ROWS, Row, file_names
+from mirdb.review.sheets.describing import DESCRIBED, Describer
+from mirdb.review.sheets.reading import HEADER_WITHIN_ROWS, Row, file_names, sheet_of
 
 _TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
 
@@ -24,7 +25,7 @@ def read_pieces(path: Path, tape: Track, *, name: str | None = None) -> list[Lis
     return read_apart(_read, path, tape.file_name, name=name or path.name)
 
 
-def pieces_in_rows(rows: Iterable[Row], headings: Mapping[str, str]) -> list[Listed]:
+def pieces_in_rows(rows: Iterable[Row], describer: Describer) -> list[Listed]:
     """As `review.changes` takes a tape's pieces."""
     pieces = []
     for row in rows:
@@ -36,13 +37,20 @@ def pieces_in_rows(rows: Iterable[Row], headings: Mapping[str, str]) -> list[Lis
         for column, text in row.cells.items():
             if column in columns.TIMES:
                 piece[column] = text
-            elif column in _TAGS and text.casefold() == "unknown":
+            elif column in DESCRIBED or (column in _TAGS and text.casefold() == "unknown"):
                 continue
             elif column in (*_TAGS, "tonic_hz") or is_inherited(column):
                 if damage := columns.damage(text):
-                    raise InputError(f"Row {row.number}: {headings[column]} {damage}")
+                    raise InputError(
+                        f"Row {row.number}: {describer.sheet.headings[column]} {damage}"
+                    )
                 piece[column] = columns.value_of(column, text)
-        pieces.append(piece)
+        described, faults = describer.read(row)
+        if faults:
+            raise InputError(f"Row {row.number}: {faults[0]}")
+        pieces.append(
+            piece | {name: each for name, each in described.items() if is_inherited(name)}
+        )
     return pieces
 
 
@@ -56,18 +64,13 @@ def _read(path: Path, file_name: str, *, name: str) -> list[Listed]:
             f"{name}: no pieces were found in it. Give a cue sheet, a file of chapters, Audacity "
             "labels, or a spreadsheet with a column headed start."
         )
-    places, rows = columns.places(headings), []
-    for number, cells in islice(lines, MOST_ROWS):
-        texts = [columns.text_of(cell) for cell in cells]
-        filled = {key: texts[at] for key, at in places.items() if at < len(texts) and texts[at]}
-        if filled and columns.places(cells) != places:
-            rows.append(Row(number, filled, overflows=any(texts[len(headings) :])))
+    sheet = sheet_of(name, headings, lines)
+    rows = list(sheet.rows)
     if len({_stem(each) for row in rows for each in file_names(row)}) > 1:
         rows = [row for row in rows if _stem(file_name) in map(_stem, file_names(row))]
     if not rows:
         raise InputError(f"{name}: it has no row about {file_name}. Add one for each piece.")
-    used = {column: headings[place] for column, place in places.items()}
-    return pieces_in_rows(rows[: MOST_PIECES + 1], used)
+    return pieces_in_rows(rows[: MOST_PIECES + 1], Describer(sheet, keep_extra=True))
 
 
 def _stem(name: str) -> str:

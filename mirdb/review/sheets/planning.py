@@ -9,18 +9,21 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from analysis.errors import InputError
-from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS
-from mirdb.catalog.models import Kind, Recording
+from mirdb.catalog.access_levels import standing_access
+from mirdb.catalog.models import Access, Kind, Recording
 from mirdb.review import changes, collection_names
 from mirdb.review.errors import Outdated, Refused
+from mirdb.review.fields.base import YES
 from mirdb.review.models import Change, Edit
 from mirdb.review.sheets import columns
+from mirdb.review.sheets.describing import DESCRIBED, Describer, misplaced
 from mirdb.review.sheets.matching import Matcher
 from mirdb.review.sheets.pieces import pieces_in_rows
 from mirdb.review.sheets.reading import Row, Sheet
 
 VOICE_TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
+_LIMITS = ("access", "embargo_until")
 
 
 @dataclass
@@ -33,8 +36,12 @@ class Plan:
 
 
 @collection_names.read_once()
-def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
-    """An empty cell changes nothing. Files found from `folder` are matched by their content."""
+def plan_sheet(sheet: Sheet, folder: Path | None = None, *, keep_extra: bool = False) -> Plan:
+    """An empty cell changes nothing. Files found from `folder` are matched by their content.
+
+    `keep_extra` makes an extra field of each column that the catalog has no place for.
+    """
+    describer = Describer(sheet, keep_extra=keep_extra)
     matcher, plan = Matcher(sheet, folder), Plan(sheet.name)
     problems: list[tuple[int, str]] = []
     rows: dict[int, tuple[Row, bool]] = {}
@@ -59,7 +66,9 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
         is_list = len(its) > 1 or its[0].cells.keys() >= columns.TIMES.keys()
         if is_list and tape.kind == Kind.TRACK:
             try:
-                plan.edits += changes.preview(tape, {"pieces": pieces_in_rows(its, sheet.headings)})
+                plan.edits += changes.preview(
+                    tape, {"pieces": pieces_in_rows(its, describer), **_strictest(its, describer)}
+                )
                 plan.revisions[pk] = tape.revision
             except (InputError, Outdated) as error:
                 refusals.append(f"{error} The pieces of {tape.title} are left as they are.")
@@ -72,16 +81,30 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None) -> Plan:
         row, is_first = rows[pk]
         # The other files of a row are stems or accompaniment, which need not have the voice.
         skipped = (*matcher.keys, *(() if is_first else VOICE_TAGS))
-        if recording.kind == Kind.TRACK:  # a singer's age in a sheet of music is no mistake
-            skipped += SESSION_DETAILS
-        edits, faults = _edits(sheet, row, recording, skipped)
+        skipped += (*DESCRIBED, *misplaced(recording.kind))
+        edits, faults = _edits(describer, row, recording, skipped)
         plan.edits += edits
         plan.revisions[pk] = recording.revision
         problems += [(row.number, fault) for fault in faults]
 
     plan.problems = [f"Row {number}: {text}" for number, text in sorted(set(problems))] + refusals
-    plan.notes = _notes(sheet, matcher.keys)
+    plan.notes = _notes(describer, matcher.keys)
     return plan
+
+
+def _strictest(rows: list[Row], describer: Describer) -> dict[str, Any]:
+    """A tape has one access and one embargo, so the strictest of its pieces' rows hold."""
+    levels = {
+        columns.value_of("access", row.cells["access"]) for row in rows if "access" in row.cells
+    }
+    ends = [end for row in rows if (end := describer.read(row)[0].get("embargo_until"))]
+    # A level that is not known comes first, and is refused.
+    ranked = sorted(
+        levels, key=lambda each: Access.values.index(each) if each in Access.values else -1
+    )
+    return ({"access": ranked[0]} if ranked else {}) | (
+        {"embargo_until": max(ends)} if ends else {}
+    )
 
 
 def _take(
@@ -109,10 +132,10 @@ def apply_sheet(
 
 
 def _edits(
-    sheet: Sheet, row: Row, recording: Recording, skipped: tuple[str, ...]
+    describer: Describer, row: Row, recording: Recording, skipped: tuple[str, ...]
 ) -> tuple[list[Edit], list[str]]:
-    values: dict[str, Any] = {}
-    faults = []
+    sheet = describer.sheet
+    values, faults = describer.read(row, recording)
     for column, text in row.cells.items():
         if column not in columns.VALUES or column in skipped:
             continue
@@ -126,6 +149,11 @@ def _edits(
     revision = row.cells.get("revision", "") if sheet.is_export else ""
     seen = int(revision) if revision.isdecimal() and len(revision) < 10 else None
     while True:
+        # What was meant to be withheld must not be published because that cell is at fault.
+        lost = not sheet.is_export and (row.cells.keys() & _LIMITS) - values.keys()
+        if lost and str(values.get("published")).casefold() in YES:
+            faults.append("it is not published, since its access or embargo cannot be read.")
+            del values["published"]
         try:
             return changes.preview(recording, values, seen), faults
         except Refused as refusal:
@@ -140,7 +168,8 @@ def _exported(recording: Recording, column: str, text: str) -> dict[str, Any]:
     if column == "collections" and text.casefold() != columns.CLEAR:
         as_exported = "; ".join(each.name for each in recording.collections.all())
         return {} if text == as_exported else {column: columns.listed(text)}
-    value, now = columns.value_of(column, text), getattr(recording, column, None)
+    value = columns.value_of(column, text)
+    now = standing_access(recording) if column == "access" else getattr(recording, column, None)
     try:
         # A spreadsheet keeps fewer digits than the archive.
         same = abs(float(value) - now) < 0.005 if isinstance(now, float) else now in (text, value)
@@ -149,7 +178,8 @@ def _exported(recording: Recording, column: str, text: str) -> dict[str, Any]:
     return {} if same else {column: value}
 
 
-def _notes(sheet: Sheet, keys: list[str]) -> list[str]:
+def _notes(describer: Describer, keys: list[str]) -> list[str]:
+    sheet = describer.sheet
     notes = [f"Rows are matched to recordings by the column {sheet.headings[keys[0]]}."]
     if renamed := [
         f"{heading} as {column}"
@@ -159,7 +189,15 @@ def _notes(sheet: Sheet, keys: list[str]) -> list[str]:
         notes.append(f"Read {', '.join(renamed)}.")
     used = (*columns.VALUES, *columns.TIMES, *keys, *(["folder"] if "file" in keys else []))
     unused = [each for key, each in sheet.headings.items() if key not in used]
-    if (ignored := [*unused, *sheet.ignored]) and not sheet.is_export:
+    if describer.roles:
+        notes.append(f"Read {', '.join(describer.roles)} as performers.")
+    others = [each for each in sheet.ignored if each not in describer.roles]
+    if others and describer.keeps_extra:
+        notes.append(
+            f"Kept as extra fields, which all who see a recording can read: {', '.join(others)}."
+        )
+        others = []
+    if (ignored := [*unused, *others]) and not sheet.is_export:
         notes.append(f"Columns left out: {', '.join(ignored)}.")
     if sheet.code_page_guessed:
         notes.append(

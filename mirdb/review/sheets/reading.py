@@ -1,8 +1,8 @@
 """A metadata sheet's rows, from CSV or Excel. It needs no database."""
 
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
@@ -21,6 +21,7 @@ class Row:
     number: int  # as a spreadsheet shows it
     cells: dict[str, str]  # by column, without the empty ones
     overflows: bool  # it has text beyond the last heading, so its cells may have shifted
+    others: dict[str, str] = field(default_factory=dict)  # by heading: those of no known column
 
 
 @dataclass(frozen=True)
@@ -92,20 +93,33 @@ def _read_sheet(path: Path, *, name: str) -> Sheet:
         if names.count(names[place]) > 1:
             raise InputError(f"{name}: two columns are headed {headings[place]}. Remove one.")
 
+    sheet = sheet_of(name, headings, body)
+    if not sheet.rows:
+        raise InputError(f"{name}: there is nothing under the headings. Add a row per recording.")
+    return replace(sheet, code_page_guessed=_is_legacy_text(path))
+
+
+def sheet_of(name: str, headings: list[str], body: Iterable[tuple[int, list[str]]]) -> Sheet:
+    """From a row of headings and the numbered rows below it."""
+    places = columns.places(headings)
+    others: dict[str, int] = {}
+    for at, heading in enumerate(" ".join(columns.text_of(each).split()) for each in headings):
+        if heading and at not in places.values():
+            others[f"{heading} ({at + 1})" if heading in others else heading] = at
     rows = []
     for number, cells in body:
         texts = [columns.text_of(cell) for cell in cells]
-        filled = {key: texts[at] for key, at in places.items() if at < len(texts) and texts[at]}
+        filled, rest = (
+            {key: texts[at] for key, at in each.items() if at < len(texts) and texts[at]}
+            for each in (places, others)
+        )
         # Files that were joined end to end repeat their headings.
         if filled and columns.places(cells) != places:
-            rows.append(Row(number, filled, overflows=any(texts[len(headings) :])))
+            rows.append(Row(number, filled, any(texts[len(headings) :]), rest))
         if len(rows) > MOST_ROWS:
             raise InputError(f"{name}: it has over {MOST_ROWS:,} rows. Split the sheet.")
-    if not rows:
-        raise InputError(f"{name}: there is nothing under the headings. Add a row per recording.")
-    ignored = (each for at, each in enumerate(headings) if each and at not in places.values())
     used = {column: headings[place] for column, place in places.items()}
-    return Sheet(name, used, tuple(ignored), tuple(rows), _is_legacy_text(path))
+    return Sheet(name, used, tuple(others), tuple(rows), code_page_guessed=False)
 
 
 def _may_be_table(path: Path) -> bool:

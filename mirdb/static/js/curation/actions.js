@@ -61,7 +61,7 @@ async function perform(control) {
       const form = document.getElementById(control.getAttribute("id")) ?? control;
       showProblem(form);
       form.reset();
-      form.closest("details")?.removeAttribute("open");
+      if (!("stays" in form.dataset)) form.closest("details")?.removeAttribute("open");
     }
     control.dispatchEvent(new CustomEvent("action:done", { bubbles: true }));
     await refresh();

@@ -3,6 +3,7 @@
 import { pageData } from "../dom.js";
 import { refresh } from "../live.js";
 import { request } from "../requests.js";
+import "../suggestions.js";
 import { showProblem } from "./actions.js";
 import { changesUrl, dropPreview, showPreview } from "./outcome.js";
 

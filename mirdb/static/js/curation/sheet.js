@@ -6,6 +6,7 @@ import { dropPreview, showPreview } from "./outcome.js";
 
 const form = document.getElementById("sheet");
 const input = document.getElementById("file");
+const keepExtra = document.getElementById("keep-extra");
 
 function send(file, fields) {
   const body = new FormData();
@@ -17,7 +18,7 @@ function send(file, fields) {
 // Or choosing the same file again, once it is corrected, would not count as a change.
 input.addEventListener("click", () => (input.value = ""));
 
-input.addEventListener("change", async () => {
+async function preview() {
   const [chosen] = input.files;
   dropPreview();
   showProblem(form);
@@ -25,8 +26,11 @@ input.addEventListener("change", async () => {
   try {
     // A copy, so that what is applied is what was previewed even if the file is saved again.
     const file = new File([await chosen.arrayBuffer()], chosen.name);
-    showPreview(await send(file, { preview: true }), (revisions) => send(file, { revisions }));
+    const keep_extra = keepExtra.checked;
+    showPreview(await send(file, { keep_extra, preview: true }), (revisions) => send(file, { keep_extra, revisions }));
   } catch (error) {
     showProblem(form, error.message);
   }
-});
+}
+
+for (const control of [input, keepExtra]) control.addEventListener("change", preview);

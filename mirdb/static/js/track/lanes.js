@@ -48,7 +48,7 @@ function drawLane(lane, timeline) {
 }
 
 async function loadSpectrogram(parameters) {
-  if (!track.urls.audio) return null;
+  if (!track.has_preview) return null;
   const picture = new Image();
   picture.alt = "";
   picture.src = `${track.urls.spectrogram}?${new URLSearchParams(parameters)}`;

@@ -1,7 +1,9 @@
 // The track page.
 
 import { startAddress } from "./address.js";
+import { startAnnotations } from "./annotations.js";
 import { startChanges } from "./changes.js";
+import { startCiting } from "./citing.js";
 import { startClicks } from "./clicks.js";
 import { startDrone } from "./drone.js";
 import { startGestures } from "./gestures.js";
@@ -22,6 +24,8 @@ startClicks();
 startDrone();
 startSvaras();
 startWheel();
+startAnnotations();
+startCiting();
 if (track.may_edit) {
   startChanges();
   startOnsetEditor();

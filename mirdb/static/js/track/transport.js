@@ -83,7 +83,7 @@ function showView() {
 
 async function drawStrip() {
   const path = byId("strip-outline");
-  if (!track.urls.audio || path.hasAttribute("d")) return;
+  if (!track.has_preview || path.hasAttribute("d")) return;
   const timeline = await fetchTimeline({ points: STRIP_POINTS, only: "waveforms" }).catch(() => null);
   if (!timeline) return; // the lanes say why
   const { high, low, step_s: step } = timeline.waveforms.recording;

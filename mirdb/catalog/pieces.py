@@ -18,7 +18,7 @@ from mirdb.catalog import effective, inheritance, scheduling
 from mirdb.catalog.models import Asset, Correction, Kind, Run, Status, Track
 from mirdb.catalog.piece_times import MOST_PIECES, SHORTEST_PIECE_S
 from mirdb.catalog.plain import plain_text
-from mirdb.catalog.results import TIMED
+from mirdb.catalog.results import TIMED, pieces_in_use
 from mirdb.catalog.signals import recording_changed
 
 _LONGEST_NAME = 200
@@ -36,15 +36,11 @@ def pieces_of(track: Track) -> QuerySet[Track]:
     """In order. A track that is not parted is its own one piece."""
     if not track.piece_count:
         return Track.objects.filter(pk=track.pk)
-    return in_use(track)
-
-
-def in_use(tape: Track) -> QuerySet[Track]:
-    return Track.objects.filter(tape=tape, set_aside=False).order_by("start_s")
+    return pieces_in_use(track)
 
 
 def places_of(tape: Track) -> list[Place]:
-    return [Place(each.sha256, each.start_s, each.end_s) for each in in_use(tape)]
+    return [Place(each.sha256, each.start_s, each.end_s) for each in pieces_in_use(tape)]
 
 
 def proposal(track: Track) -> list[Span]:
@@ -60,7 +56,7 @@ def keys_for(tape: Track, spans: Sequence[Span], known: Sequence[str | None]) ->
     keys = list(known)
     likeness = [
         (share, place, piece.sha256)
-        for piece in in_use(tape)
+        for piece in pieces_in_use(tape)
         for place, span in enumerate(spans)
         if (share := _likeness(span, (piece.start_s, piece.end_s))) >= _SAME_PIECE
     ]
@@ -123,7 +119,7 @@ def follow_chapters(tape: Track, chapters: Sequence[Mapping[str, Any]]) -> None:
     if len(fitting) < 2:
         return
     arrange(tape, list(fitting), by_curator=True)
-    for piece, chapter in zip(in_use(tape), fitting.values(), strict=True):
+    for piece, chapter in zip(pieces_in_use(tape), fitting.values(), strict=True):
         named = filter(inheritance.is_inherited, chapter)
         texts = {name: plain_text(chapter[name])[:_LONGEST_NAME] for name in named}
         Track.objects.filter(pk=piece.pk).update(**texts, own_fields=sorted(texts))
@@ -138,7 +134,7 @@ def drop_results_set_aside(tape: Track) -> None:
 
 def _is_worked_on(track: Track) -> bool:
     if track.piece_count:
-        return in_use(track).filter(~Q(own_fields=[]) | Q(corrections__isnull=False)).exists()
+        return pieces_in_use(track).filter(~Q(own_fields=[]) | Q(corrections__isnull=False)).exists()
     # What was corrected before any analysis, as by a sheet, is meant for whatever is on the tape.
     per_piece = [name for name, analysis in ANALYSES.items() if analysis.per_piece]
     return (

@@ -1,8 +1,10 @@
 """Reading what is stored for a recording."""
 
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from django.db.models import QuerySet
 
 from analysis.registry import CORRECTABLE_TAGS
 from analysis.results.onsets import Onsets
@@ -28,7 +30,30 @@ def default_runs(recording: Recording) -> dict[str, Run]:
 
 def reports(recording: Recording) -> dict[str, dict[str, Any]]:
     """The analyses as result.json gives them."""
-    return {name: run.report() for name, run in default_runs(recording).items()}
+    found = {name: run.report() for name, run in default_runs(recording).items()}
+    if found.get("sections", {}).get("summary") and (spans := _spans_in_use(recording)):
+        found["sections"]["summary"] |= {"pieces": spans, "piece_count": len(spans)}
+    if getattr(recording, "piece_count", 0):
+        own = [reports(piece) for piece in pieces_in_use(recording)]
+        for name in (name for name in found if name in ANALYSES and ANALYSES[name].per_piece):
+            waiting = {"status": "skipped", "reason": "It is not analysed yet.", "summary": {}}
+            found[name]["pieces"] = [
+                {key: each.get(name, waiting)[key] for key in waiting} for each in own
+            ]
+    return found
+
+
+def pieces_in_use(tape: Recording) -> QuerySet[Track]:
+    return Track.objects.filter(tape=tape.pk, set_aside=False).order_by("start_s")
+
+
+def _spans_in_use(track: Recording) -> list[list[float]]:
+    """A tape's pieces as they are now. None are given for a track that nobody has parted."""
+    if getattr(track, "piece_count", 0):
+        return [[each.start_s, each.end_s] for each in pieces_in_use(track)]
+    run = track.runs.filter(analysis="sections", is_default=True).first()
+    is_kept_whole = run and len(run.summary.get("pieces", ())) > 1
+    return [[0.0, track.duration_s]] if is_kept_whole else []
 
 
 def corrections_of(recording: Recording) -> dict[str, Any]:
@@ -68,9 +93,13 @@ def machine_result(recording: Recording, analysis: str) -> Any:
 def effective_result(recording: Recording, analysis: str) -> Any:
     """What later analyses build on: a curator's tonic or onsets, or else the default's result."""
     curated = corrections_of(recording).get(REPLACED_BY.get(analysis, ""))
-    if curated is None:
-        return machine_result(recording, analysis)
-    return curated_result(recording, analysis, curated)
+    if curated is not None:
+        return curated_result(recording, analysis, curated)
+    result = machine_result(recording, analysis)
+    if result and analysis == "sections" and (spans := _spans_in_use(recording)):
+        starts_s, ends_s = np.array(spans).T
+        return replace(result, piece_starts_s=starts_s, piece_ends_s=ends_s)
+    return result
 
 
 def curated_result(recording: Recording, analysis: str, value: Any) -> Tonic | Onsets:

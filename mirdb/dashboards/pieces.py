@@ -6,13 +6,14 @@ from typing import Any
 from analysis.results.sections import KINDS
 from mirdb.catalog import pieces
 from mirdb.catalog.models import Run, Track
+from mirdb.catalog.results import pieces_in_use
 
 KIND_NAMES = {"unmetered": "melody in free time", "metered": "melody in tāla", "drum": "drum solo"}
 
 
 def pieces_context(track: Track, done: Mapping[str, Run], *, may_edit: bool) -> dict[str, Any]:
     if track.tape:
-        siblings = list(pieces.in_use(track.tape).only("title"))
+        siblings = list(pieces_in_use(track.tape).only("title"))
         place = siblings.index(track)
         return {
             "piece_number": place + 1,

@@ -1,12 +1,16 @@
-"""A synthetic track and neuron recording, so that a new archive has something to show."""
+"""A synthetic track, tape and neuron recording, so that a new archive has something to show."""
 
 import tempfile
 from pathlib import Path
 
+from django.db import transaction
+
 from mirdb.catalog.ingest import ingest
 from mirdb.catalog.models import Archive, Collection, Recording
+from mirdb.catalog.pieces import follow_chapters
 from mirdb.demo.concert import write_concert
 from mirdb.demo.neurons import write_neurons
+from mirdb.demo.tape import write_tape
 
 
 def add_demo_once(*, wanted: bool) -> None:
@@ -31,6 +35,7 @@ def _add_demo() -> None:
         "raga": "Mōhanam",
         "tala": "Ādi",
     }
+    tape = track | {"title": "Synthetic demo: a short concert", "raga": ""}
     neurons = {
         "title": "Synthetic demo: twelve neurons",
         "description": "Simulated spikes and fluorescence. No animal was recorded.",
@@ -38,3 +43,6 @@ def _add_demo() -> None:
     with tempfile.TemporaryDirectory() as folder:
         ingest(write_concert(Path(folder, "synthetic-song.wav")), metadata=shared | track)
         ingest(write_neurons(Path(folder, "synthetic-neurons.csv")), metadata=shared | neurons)
+        pieces = write_tape(path := Path(folder, "synthetic-concert.wav"))
+        with transaction.atomic():  # so that no worker parts it first
+            follow_chapters(ingest(path, metadata=shared | tape).recording.track, pieces)

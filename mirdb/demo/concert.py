@@ -1,6 +1,7 @@
 """A short synthetic song in Mōhanam and ādi tāla: voice, tambura and drum, in stereo."""
 
 import wave
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 
@@ -30,19 +31,22 @@ DRUMMING = "both . ring tap bass tap ring . both tap ring tap bass bass ring tap
 
 def write_concert(path: Path) -> Path:
     """A 16-bit WAV of about 26 seconds."""
-    samples = synthesise()
+    return write_wav(path, synthesise())
+
+
+def write_wav(path: Path, samples: Floats) -> Path:
     with wave.open(str(path), "wb") as file:
         file.setparams((2, 2, RATE_HZ, len(samples), "NONE", ""))
         file.writeframes((samples * 32767).astype("<i2").tobytes())
     return path
 
 
-def synthesise(cycles: int = 4) -> Floats:
+def synthesise(cycles: int = 4, cents: Mapping[str, int] = CENTS) -> Floats:
     """The song's first cycles, of shape (frames, 2)."""
     signs = MELODY.split()[: 16 * cycles]
     frames = round((LEAD_IN_S + len(signs) * BEAT_S / 2 + RING_OUT_S) * RATE_HZ)
     parts = (  # each with its level and its place from left (0) to right (1)
-        (sing(_syllables(signs), TONIC_HZ, frames, RATE_HZ), 1.0, 0.5),
+        (sing(_syllables(signs, cents), TONIC_HZ, frames, RATE_HZ), 1.0, 0.5),
         (_drum(len(signs) + 1, frames), 0.5, 0.7),
         (_tambura(frames), 0.3, 0.2),
     )
@@ -55,13 +59,13 @@ def synthesise(cycles: int = 4) -> Floats:
     return mix
 
 
-def _syllables(signs: list[str]) -> list[Syllable]:
+def _syllables(signs: list[str], cents: Mapping[str, int]) -> list[Syllable]:
     changes = [place for place, sign in enumerate(signs) if sign != "-"]
     return [
         Syllable(
             LEAD_IN_S + start * BEAT_S / 2,
             LEAD_IN_S + stop * BEAT_S / 2,
-            CENTS[signs[start]],
+            cents[signs[start]],
             WORDS[count % len(WORDS)],
         )
         for count, (start, stop) in enumerate(pairwise(changes))

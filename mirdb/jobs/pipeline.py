@@ -169,8 +169,8 @@ class _Update:
             lock(tape, self.claim.key)
             pieces.follow_proposal(tape)
             pieces.drop_results_set_aside(tape)
-            pieces.in_use(tape).update(asked_again=False)
-            in_use = list(pieces.in_use(tape))
+            results.pieces_in_use(tape).update(asked_again=False)
+            in_use = list(results.pieces_in_use(tape))
             tape.piece_count = len(in_use)
         for piece in in_use:
             _tidy(piece, self.claim)

@@ -66,7 +66,7 @@ class Archive:
         `track` is the id of the file that it lies in, from `start_s` to `end_s`. A piece's own
         `id` serves for `result` and `edit`.
 
-        >>> archive.pieces(raga="kalyani")[["title", "start_s"]].values.tolist()
+        >>> archive.pieces(raga="thodi")[["title", "start_s"]].values.tolist()
         [['Varnam', 0.0]]
         """
         return self._search("pieces", filters)

@@ -15,7 +15,7 @@ from mirdb.catalog import inheritance, pieces, scheduling
 from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import Recording, Track
 from mirdb.catalog.piece_times import LENGTH_ERROR_S, Timed, in_order
-from mirdb.catalog.results import TIMED
+from mirdb.catalog.results import TIMED, pieces_in_use
 from mirdb.review.fields.base import Batched, Field
 from mirdb.review.fields.corrections import Corrected
 
@@ -94,7 +94,7 @@ class Pieces(Field):
         batch, edited = Batch(user), set(moved)
         for track, values in [
             (subject, value["whole"]),
-            *zip(pieces.in_use(subject), listed, strict=True),
+            *zip(pieces_in_use(subject), listed, strict=True),
         ]:
             for name in values.keys() - set(_PLACE):
                 field: Any = self.others[name]

@@ -170,7 +170,7 @@ def _session(path: Path) -> tuple[str, Path]:
 
 
 def _part_by_cue_sheet(recording: Recording, path: Path) -> str:
-    """Apply the cue sheet of a new track's own name, if one lies beside it. Says what came of it."""
+    """Apply the cue sheet of the same name beside a new track. Says what came of it."""
     names = [stem + suffix for stem in (path.stem, path.name) for suffix in (".cue", ".CUE")]
     cue = next(filter(os.path.isfile, (path.parent / name for name in names)), None)
     if not (cue and isinstance(tape := recording.specific, Track)):

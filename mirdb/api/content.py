@@ -35,7 +35,8 @@ class StorableJSONParser(BaseParser):
             value = json.loads(body)
         except (ValueError, RecursionError) as error:
             raise ParseError(f"The body is not JSON: {error}") from None
-        if not isinstance(value, dict):
+        takes_a_list = getattr((parser_context or {}).get("view"), "takes_a_list", False)
+        if not (isinstance(value, dict) or takes_a_list):
             raise ParseError("The body must be a JSON object.")
         _check(value, depth=0)
         return value

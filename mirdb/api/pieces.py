@@ -89,6 +89,8 @@ class PieceViewSet(RecordingViewSet):
 
 
 class TrackPieces(APIView):
+    takes_a_list = True  # as its JSON body
+
     @extend_schema(responses={200: PieceSerializer(many=True), **MISSING})
     def get(self, request: Request, pk: int) -> Response:
         """A tape's pieces in order. A track that is not parted is its own one piece."""

@@ -134,7 +134,9 @@ def drop_results_set_aside(tape: Track) -> None:
 
 def _is_worked_on(track: Track) -> bool:
     if track.piece_count:
-        return pieces_in_use(track).filter(~Q(own_fields=[]) | Q(corrections__isnull=False)).exists()
+        return (
+            pieces_in_use(track).filter(~Q(own_fields=[]) | Q(corrections__isnull=False)).exists()
+        )
     # What was corrected before any analysis, as by a sheet, is meant for whatever is on the tape.
     per_piece = [name for name, analysis in ANALYSES.items() if analysis.per_piece]
     return (

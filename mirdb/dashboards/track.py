@@ -20,12 +20,14 @@ from mirdb.catalog.corrections import TEMPO_FACTOR_RANGE, TONIC_RANGE_HZ
 from mirdb.catalog.models import Access, Kind, Run, TalaDefinition, Track
 from mirdb.catalog.results import corrections_of
 from mirdb.dashboards.lanes import lanes_of
+from mirdb.dashboards.pieces import pieces_context
 from mirdb.dashboards.tags import tags_of
 from mirdb.listening import previews, spectrogram
 from mirdb.listening.downloads import EVERYTHING, downloads_for
 from mirdb.search.similar import Similar, similar_melodies, similar_voices
 from mirdb.search.tracks import TRACKS
 
+_PER_PIECE = [name for name, analysis in ANALYSES.items() if analysis.per_piece]
 SIMILAR_SHOWN = 5
 PASSAGES_SHOWN = 3
 STEM_TITLES = {"vocals": "Voice", "percussion": "Percussion", "other": "The rest"}
@@ -38,7 +40,11 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
     runs = sorted(
         track.runs.all(), key=lambda run: (order.get(run.analysis, len(order)), not run.is_default)
     )
-    default = {run.analysis: run for run in runs if run.is_default}
+    # Joined from a tape's pieces: they are drawn, but no one summary is true of them all.
+    joined = [run for run in runs if track.piece_count and run.analysis in _PER_PIECE]
+    for run in joined:
+        run.summary, run.reason = {}, "" if run.manifest else run.reason
+    default = {run.analysis: run for run in runs if run.is_default and run not in joined}
     done = {name: run for name, run in default.items() if run.status == Run.Status.DONE}
     corrections = corrections_of(track)
     may_edit = is_curator(request.user)
@@ -65,8 +71,9 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         "may_hear": may_hear,
         "data": _script_data(track, runs, done, may_hear) | {"may_edit": may_edit},
     }
+    context |= pieces_context(track, done, may_edit=may_edit)
     if may_edit:
-        context |= _curators_choices(runs, corrections)
+        context |= _curators_choices(track, runs, corrections)
     return render(request, "dashboards/track.html", context)
 
 
@@ -116,7 +123,7 @@ def _script_data(
     built = dict(track.assets.filter(manifest__isnull=False).values_list("name", "fingerprint"))
     urls: dict[str, str | None] = {
         name: reverse(f"api:track-{name}", args=[track.pk])
-        for name in ("timeline", "spectrogram", "cycle", "runs", "audio", "stems")
+        for name in ("timeline", "spectrogram", "cycle", "runs", "audio", "stems", "pieces")
     }
     for name, asset in (("audio", previews.RECORDING), ("stems", previews.STEMS)):
         # A file that was made again has a new address, so that a player never mixes the two.
@@ -139,12 +146,14 @@ def _script_data(
     }
 
 
-def _curators_choices(runs: Sequence[Run], corrections: Mapping[str, Any]) -> dict[str, Any]:
+def _curators_choices(
+    track: Track, runs: Sequence[Run], corrections: Mapping[str, Any]
+) -> dict[str, Any]:
     stored = {(run.analysis, run.method) for run in runs if run.status != Run.Status.FAILED}
     methods = {
         name: [each for each in analysis.methods if (name, each.name) not in stored]
         for name, analysis in ANALYSES.items()
-        if analysis.source == Kind.TRACK
+        if analysis.source == Kind.TRACK and (analysis.per_piece or not track.tape_id)
     }
     own_talas = TalaDefinition.objects.values_list("name", flat=True)
     factor, (least, most) = corrections.get("tempo_factor", 1.0), TEMPO_FACTOR_RANGE

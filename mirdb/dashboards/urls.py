@@ -12,6 +12,7 @@ from mirdb.dashboards.track import track_page
 urlpatterns = [
     path("", search_page, name="search"),
     path("tracks/<int:pk>/", track_page, name="track"),
+    path("pieces/<int:pk>/", track_page, name="piece"),
     path("tracks/<int:pk>/group-delay/", group_delay_page, name="group-delay"),
     path("tracks/<int:pk>/scene/", scene_page, name="scene"),
     *(

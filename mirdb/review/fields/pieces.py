@@ -24,14 +24,11 @@ _STARTS_SHOWN = 6
 
 
 def field_for(subject: Recording | None, field: Field) -> Field:
-    """The field as it applies to that subject. Raises InputError where a piece does not have it."""
+    """The field as it applies to that subject."""
     if not (subject and subject.tape_id):
         return field
     if field.name in (*inheritance.TAPE_WIDE, "deleted", "pieces"):
-        raise InputError(
-            f"“{field.label}” is set on a whole tape, and this is a piece. "
-            f"Change it on track {subject.tape_id}."
-        )
+        return _OfTape(field.name, field.label, field)
     return _Own(field.name, field.label, field) if inheritance.is_inherited(field.name) else field
 
 
@@ -51,6 +48,18 @@ class _Own(Field):
 
     def write(self, subject: Track, value: Any, user: User | None) -> None:
         self.field.write(subject, value, user)
+
+
+class _OfTape(_Own):
+    """What a piece cannot have alone. Giving it the value that it has is no mistake."""
+
+    def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
+        if self.name != "pieces" and (step := self.field.step(subject, given))[0] == step[1]:
+            return step
+        raise InputError(
+            f"“{self.label}” is set on a whole tape, and this is a piece. "
+            f"Change it on track {subject.tape_id}."
+        )
 
 
 @dataclass(frozen=True)

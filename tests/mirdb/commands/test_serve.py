@@ -43,10 +43,12 @@ def test_a_first_start_survives_being_killed_and_ends_with_the_demo_analysed(tmp
 
         site.start(demo=True)
         assert "Password:" not in site.log.read_text()
-        for route in ("tracks", "neuron-recordings"):
-            (demo,) = site.api("GET", f"{route}/")["results"]
-            assert "Synthetic" in demo["title"]
-            assert site.wait(demo["id"], route)["status"] == "done"
+        for route, count in (("tracks", 2), ("neuron-recordings", 1)):
+            demos = site.api("GET", f"{route}/")["results"]
+            assert ["Synthetic" in each["title"] for each in demos] == [True] * count
+            assert {site.wait(each["id"], route)["status"] for each in demos} == {"done"}
+        pieces = site.api("GET", "pieces/")["results"]
+        assert [round(each["tonic_hz"] / 4) for each in pieces] == [52] * 4  # Sa is 207.65 Hz
 
         second_run = descendants(site.process.pid)
         site.process.send_signal(signal.SIGINT)

@@ -183,7 +183,9 @@ def test_a_corrected_track_stays_whole_until_a_curator_parts_it(new, analyses):
     new.patch(None, pieces=None)
     work_off()
     assert new.pieces("tonic_hz") == [(196,)] * 3
-    reports = [new.client.get(f"/api/v1/tracks/{pk}/downloads/result.json") for (pk,) in new.pieces("id")]
+    reports = [
+        new.client.get(f"/api/v1/tracks/{pk}/downloads/result.json") for (pk,) in new.pieces("id")
+    ]
     samas = [json.loads(each.getvalue())["corrections"].get("sama_s") for each in reports]
     assert samas == [None, 1, None]
     new.put([{"start_s": 0, "end_s": 12, "raga": "Tōḍi"}])
@@ -228,10 +230,10 @@ def test_files_and_sheets_with_times_become_pieces(tape):
 @pytest.mark.django_db(transaction=True)
 def test_a_lost_file_of_a_piece_is_made_again_and_a_purge_leaves_nothing(stored_files, tape):
     piece = Track.objects.get(pk=tape.pieces()[1]["id"])
-    lost = next(each for each in inventory.named_files(piece.pk) if each.part == "melody")
+    lost = next(each for each in inventory.named_files(piece.pk) if each.part == "pitch")
     inventory.store.files.remove(lost.file.name)
     tape.patch(1, tala="Ādi")
     work_off()
-    assert len(piece.runs.get(analysis="melody").load().cents)
+    assert len(piece.runs.get(analysis="pitch").load().voiced)
     editing.purge(tape.track)
     assert (Recording.objects.count(), stored_files()) == (0, [])

@@ -10,6 +10,8 @@ import { startGestures } from "./gestures.js";
 import { startLanes } from "./lanes.js";
 import { startMixer } from "./mixer.js";
 import { startOnsetEditor } from "./onset-editor.js";
+import { startPieceEditor } from "./piece-editor.js";
+import { startPieces } from "./pieces.js";
 import { track } from "./state.js";
 import { startSvaras } from "./svaras.js";
 import { startTransport } from "./transport.js";
@@ -19,6 +21,7 @@ startTransport();
 startMixer();
 startAddress();
 startLanes();
+startPieces();
 startGestures();
 startClicks();
 startDrone();
@@ -29,4 +32,5 @@ startCiting();
 if (track.may_edit) {
   startChanges();
   startOnsetEditor();
+  startPieceEditor();
 }

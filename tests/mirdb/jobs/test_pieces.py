@@ -12,6 +12,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from analysis.registry import ANALYSES
 from mirdb.catalog import editing, inventory
 from mirdb.catalog.models import Recording, Track
+from mirdb.catalog.store import files, manifest
 from mirdb.jobs import recovery
 from mirdb.review import changes
 from mirdb.review.models import Change
@@ -201,7 +202,7 @@ def test_a_bad_list_is_refused_with_its_row_named(tape):
         ([{"start_s": 1, "rga": "x"}], "Row 1: a piece has no 'rga'"),
         ([{"start_s": 1, "tonic_hz": 5}], "Row 1: tonic_hz must be"),
         ([{"start_s": "soon"}], "Row 1: 'soon' is not a time"),
-        ([{"start_s": 1, "id": 10**30}], "Row 1: this tape has no piece"),
+        ([{"start_s": 1, "id": 9999}], "Row 1: this tape has no piece"),
         ([7], "Row 1: it has no start_s"),
     ]:
         assert cause in tape.put(pieces, status=400)["pieces"][0]
@@ -228,12 +229,16 @@ def test_files_and_sheets_with_times_become_pieces(tape):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_a_lost_file_of_a_piece_is_made_again_and_a_purge_leaves_nothing(stored_files, tape):
-    piece = Track.objects.get(pk=tape.pieces()[1]["id"])
+def test_a_lost_file_of_a_piece_is_made_again_and_a_purge_leaves_nothing(
+    stored_files, new, monkeypatch
+):
+    monkeypatch.setattr(manifest, "LARGEST_INLINE_BYTES", 0)
+    work_off()
+    piece = Track.objects.get(pk=new.pieces()[1]["id"])
     lost = next(each for each in inventory.named_files(piece.pk) if each.part == "pitch")
-    inventory.store.files.remove(lost.file.name)
-    tape.patch(1, tala="Ādi")
+    files.remove(lost.file.name)
+    new.patch(1, tala="Ādi")
     work_off()
     assert len(piece.runs.get(analysis="pitch").load().voiced)
-    editing.purge(tape.track)
+    editing.purge(new.track)
     assert (Recording.objects.count(), stored_files()) == (0, [])

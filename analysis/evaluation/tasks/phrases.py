@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.evaluation.phrase_sets import HITS_SCORED, labelled_queries
 from analysis.evaluation.table import BenchOptions, Table
 from analysis.phrases.search import find_phrase
@@ -41,7 +42,10 @@ def precisions(options: BenchOptions, *, typed: bool = False) -> dict[str, float
     chosen = [each for each in queries if each.kind == "varnam" or not typed]
     scores = defaultdict(list)
     for each in chosen[:: 20 if options.quick else 1]:
-        hits = find_phrase(each.text if typed else each.contour, each.searched, HITS_SCORED + 3)
+        try:
+            hits = find_phrase(each.text if typed else each.contour, each.searched, HITS_SCORED + 3)
+        except InputError:
+            hits = []
         spans = [(hit.key, hit.start_s, hit.end_s) for hit in hits]
         scores[each.kind].append(each.average_precision(spans))
     return {kind: float(np.mean(each)) for kind, each in scores.items()}

@@ -87,6 +87,8 @@ class Import:
 
     def _take(self, path: Path, kept_in: str, *, named: bool) -> tuple[str, str]:
         shown = _shown(path)
+        if path.suffix.lower() == ".cue":
+            return PASSED_OVER, f"{shown} (a cue sheet: it parts the track of the same name)"
         if not named and is_sheet(path):
             return PASSED_OVER, f"{shown} (a metadata sheet: name it to apply it)"
         try:
@@ -94,7 +96,7 @@ class Import:
             if result.created and isinstance(result.recording.specific, NeuronRecording):
                 self._tell_apart(result.recording, path)
             self._place(result.recording)
-            parted = _part_by_cue_sheet(result.recording, path) if result.created else ""
+            parted = _part_by_cue_sheet(result.recording, path)
         except OSError as error:
             return REFUSED, f"{shown}: {error.strerror or error}."
         except (InputError, Outdated) as error:
@@ -170,10 +172,10 @@ def _session(path: Path) -> tuple[str, Path]:
 
 
 def _part_by_cue_sheet(recording: Recording, path: Path) -> str:
-    """Apply the cue sheet of the same name beside a new track. Says what came of it."""
+    """Apply the cue sheet of the same name beside a track, unless a curator has parted it."""
     names = [stem + suffix for stem in (path.stem, path.name) for suffix in (".cue", ".CUE")]
     cue = next(filter(os.path.isfile, (path.parent / name for name in names)), None)
-    if not (cue and isinstance(tape := recording.specific, Track)):
+    if not (cue and isinstance(tape := recording.specific, Track)) or tape.parted_by_curator:
         return ""
     try:
         edit(tape, {"pieces": read_pieces(cue, tape, name=readable(cue.name))}, user=None)

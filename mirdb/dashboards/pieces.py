@@ -6,7 +6,8 @@ from typing import Any
 from analysis.results.sections import KINDS
 from mirdb.catalog import pieces
 from mirdb.catalog.models import Run, Track
-from mirdb.catalog.results import pieces_in_use
+from mirdb.catalog.results import corrections_of, pieces_in_use
+from mirdb.review.fields import RECORDING_FIELDS
 
 KIND_NAMES = {"unmetered": "melody in free time", "metered": "melody in tāla", "drum": "drum solo"}
 
@@ -35,7 +36,18 @@ def pieces_context(track: Track, done: Mapping[str, Run], *, may_edit: bool) -> 
         "boundaries": _boundaries(listed) if may_edit and track.piece_count else [],
         "sections": [(*each, KIND_NAMES.get(each[2], each[2])) for each in sections],
         "section_kinds": {kind: KIND_NAMES.get(kind, kind) for kind in KINDS if kind in heard},
+        "tape_wide": _tape_wide(track) if may_edit and track.piece_count else {},
         "other_proposal": len(proposal) if proposal != spans else 0,
+    }
+
+
+def _tape_wide(tape: Track) -> dict[str, str]:
+    """The tape's own corrections in words, by field. Its pieces take them over."""
+    fields = RECORDING_FIELDS[tape.kind]
+    return {
+        name: f"{fields[name].label}: {fields[name].show(value)}"
+        for name, value in corrections_of(tape).items()
+        if name != "onsets"
     }
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -74,7 +73,6 @@ def results_page(
     found, facets = finder.search_with_facets(query, request.user)
     measure = _sorted_measure(finder, query)
     counted = "piece" if finder.of_pieces and _has_tapes(request) else noun
-    prefetch_related_objects(found.recordings, "tape__collections")
     context = {
         "noun": noun,
         "counted": counted,

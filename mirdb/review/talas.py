@@ -64,6 +64,7 @@ def in_place_of(old_name: str, tala: Mapping[str, Any]) -> tuple[dict[str, Any],
     plain = [name for name in lost if spelling_key(name) == key]
     moved = list(Track.objects.kept().filter(tala__in=plain))
     stranded = Track.objects.filter(tala__in=lost, set_aside=False).count() > len(moved)
+    moved = [each for each in moved if not each.tape_id or "tala" in each.own_fields]  # or follows
     return {**tala, "aliases": [*tala["aliases"], *[old_name] * stranded]}, moved
 
 

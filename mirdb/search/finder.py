@@ -26,6 +26,7 @@ R = TypeVar("R", Track, NeuronRecording)
 LONGEST_VALUE = 500  # characters; the rest of a longer one is ignored
 MOST_VALUES = 50  # of one filter
 _ID: Any = BigIntegerField()
+_SHOWN_WITH = ("collections", "tape__collections")
 _GENERAL = ("q", "sort", "page", "page_size", "format")
 
 # What both kinds of recording have.
@@ -124,7 +125,7 @@ class Finder(Generic[R]):
     def matching(self, query: Query, user: Viewer) -> QuerySet[R]:
         """Every match, in order."""
         search = _Search(self, query, user)
-        return search.in_order(search.filtered().prefetch_related("collections"))
+        return search.in_order(search.filtered().prefetch_related(*_SHOWN_WITH))
 
     def _read_sort(self, typed: str) -> str:
         names = [sort.name for sort in self.sorts]
@@ -182,7 +183,7 @@ class _Search(Generic[R]):
         else:
             page = self._among_many(rows)
         has_next = len(page) > query.page_size
-        prefetch_related_objects(page, "collections")
+        prefetch_related_objects(page, *_SHOWN_WITH)
         pages = max(1, math.ceil(count / query.page_size))
         return Found(page[: query.page_size], count, sample.exact, query.page, pages, has_next)
 

@@ -10,13 +10,15 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.registry import ANALYSES
+from analysis.traces import ReadOptions
 from mirdb.catalog import editing, inventory
 from mirdb.catalog.models import Recording, Track
 from mirdb.catalog.store import files, manifest
+from mirdb.importing import Import
 from mirdb.jobs import recovery
 from mirdb.review import changes
 from mirdb.review.models import Change
-from tests.factories import make_track, work_off
+from tests.factories import make_track, wav_bytes, work_off
 
 HEARD = [(0, 3), (4, 8), (9, 12)]
 
@@ -242,3 +244,20 @@ def test_a_lost_file_of_a_piece_is_made_again_and_a_purge_leaves_nothing(
     assert len(piece.runs.get(analysis="pitch").load().voiced)
     editing.purge(new.track)
     assert (Recording.objects.count(), stored_files()) == (0, [])
+
+
+def test_an_import_parts_a_tape_by_the_cue_sheet_beside_it_or_inside_it(db, tmp_path):
+    cue = "TRACK 1 AUDIO\nINDEX 01 0:00:00\nTRACK 2 AUDIO\nTITLE Kriti\nINDEX 01 0:02:00\n"
+    (tmp_path / "beside.cue").write_text(cue)
+    (tmp_path / "beside.wav").write_bytes(wav_bytes(4))
+    with av.open(tmp_path / "inside.flac", "w") as file, av.open(tmp_path / "beside.wav") as sound:
+        stream, file.metadata["CUESHEET"] = file.add_stream("flac", 8000, layout="mono"), cue
+        for frame in [*sound.decode(audio=0), None]:
+            file.mux(stream.encode(frame))
+    lines = list(Import(ReadOptions(), collection=None, publish=False).run([tmp_path]))
+    assert not any(line.is_error for line in lines)
+    kritis = Track.objects.filter(title="Kriti").order_by("tape__title")
+    assert [(each.tape.title, each.start_s, each.end_s) for each in kritis] == [
+        ("beside", 2, 4),
+        ("inside", 2, 4),
+    ]

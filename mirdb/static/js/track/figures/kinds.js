@@ -9,7 +9,10 @@ const SERIES = 6; // colours that labels take in turn
 const LETTER_PX = 6;
 const INSET = [0.1, 0.9]; // of the lane's height, so that the outer ticks' labels are whole
 
-const colours = new Map();
+// The kinds of section have the colours of a tape's strip.
+const colours = new Map(
+  Object.entries({ metered: "vocals", unmetered: "series-6", drum: "percussion", speech: "series-4", applause: "series-5", silence: "line-strong" }),
+);
 
 const figures = (value) => (value === null ? "" : String(Number(value.toPrecision(4))));
 

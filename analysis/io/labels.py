@@ -49,11 +49,15 @@ def _from_lines(text: str, name: str) -> Iterator[Label]:
         # A line that starts with a backslash has the frequencies of the label above.
         if not line.strip(" \t,;\xa0\ufeff") or line.lstrip().startswith(("\\", "#")):
             continue
-        if found := next(filter(None, (form.fullmatch(line) for form in _LINES)), None):
+        found = next(filter(None, (form.fullmatch(line) for form in _LINES)), None)
+        # Where a tab follows what was taken for the text, that was an end which cannot be read.
+        if found and (found[2] or "\t" not in (found[3] or "").strip()):
             has_begun = True
             start_s = _seconds(found[1])
-            yield Label(start_s, _seconds(found[2]) if found[2] else start_s, _unquoted(found[3]))
-        elif has_begun or line.lstrip(" -")[:1].isdigit():  # what stands above is a heading
+            yield Label(
+                start_s, _seconds(found[2]) if found[2] else start_s, _unquoted(found[3], line)
+            )
+        elif has_begun or re.search(r"^[ -]*\d|\d[.,]\d+\s*[\t;,]", line):  # or it is a heading
             raise InputError(
                 f"{name}: line {number} is no label. Each has a start and an end in seconds "
                 "and a text, with tabs between."
@@ -65,9 +69,11 @@ def _seconds(time: str) -> float:
     return float(sum(float(part) * 60**place for place, part in enumerate(parts)))
 
 
-def _unquoted(text: str | None) -> str:
-    text = readable(text or "")
-    is_quoted = re.fullmatch(r'"(?:[^"]|"")*"', text) and re.search(r'[,;\t]|""', text)
+def _unquoted(cell: str | None, line: str) -> str:
+    """Without a spreadsheet's quotes. Audacity adds none, so other quotes are the writer's."""
+    text = readable(cell or "")
+    has_cause = line.startswith('"') or re.search(r'[,;\t]|""', cell or "")
+    is_quoted = has_cause and re.fullmatch(r'"(?:[^"]|"")*"', text)
     return text[1:-1].replace('""', '"') if is_quoted else text
 
 

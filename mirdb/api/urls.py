@@ -9,6 +9,7 @@ from mirdb.api.collections import ArchiveOverview, CollectionViewSet
 from mirdb.api.neuron_recordings import NeuronRecordingViewSet
 from mirdb.api.registry import Registry
 from mirdb.api.sessions import CollectionRois, CollectionSessions
+from mirdb.api.suggestions import Suggestions
 from mirdb.api.tracks import TrackViewSet
 
 app_name = "api"
@@ -43,6 +44,7 @@ urlpatterns = [
         "collections/<int:pk>/sessions/", CollectionSessions.as_view(), name="collection-sessions"
     ),
     path("collections/<int:pk>/rois.csv", CollectionRois.as_view(), name="collection-rois"),
+    path("suggestions/", Suggestions.as_view(), name="suggestions"),
     path("overview/", ArchiveOverview.as_view(), name="overview"),
     path("analyses/", Registry.as_view(), name="analyses"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),

@@ -82,7 +82,8 @@ def _entries(part: str) -> list[str]:
     entries: list[str] = []
     for each in re.split(rf",{_OUTSIDE_BRACKETS}|(?<=[)\]])\s*(?:&|and\b|/)", part):
         is_initials = _INITIALS.fullmatch(_name_and_role(each.strip())[0])
-        if is_initials and entries and not _name_and_role(entries[-1])[1]:
+        _, role, is_leading = _name_and_role(entries[-1] if entries else "")
+        if is_initials and entries and (is_leading or not role):
             entries[-1] += f", {each.strip()}"
         elif each.strip():
             entries.append(each.strip())

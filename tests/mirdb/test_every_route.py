@@ -9,7 +9,9 @@ from django.test.utils import CaptureQueriesContext
 from drf_spectacular.generators import SchemaGenerator
 
 from analysis.casa import soft
+from analysis.io.labels import Label
 from mirdb.catalog.models import Archive, Collection, Recording
+from mirdb.review import annotating, sharing
 from mirdb.review.changes import edit
 from tests import factories
 from tests.routes import ID_NAMES, addresses, all_addresses, routes
@@ -43,6 +45,12 @@ def archive(curator):
     factories.store_result(made.draft, "casa", scene)
     edit(made.draft, {"collections": ["Open", SECRET]}, user=curator.user)
     edit(made.binned, {"deleted": True}, user=curator.user)
+    named = dict.fromkeys(("composer", "composition", "form", "venue", "performers"), SECRET)
+    edit(made.draft, named | {"recorded": "1984", "extra": {SECRET: SECRET}}, user=curator.user)
+    annotating.add(made.draft, [Label(0, 1, SECRET)], public=True, user=curator.user)
+    secret = Collection.objects.get(name=SECRET)
+    sharing.share(secret, member=factories.make_user("colleague").username, user=curator.user)
+    made.link = sharing.share(secret, user=curator.user)
     made.hidden = [made.draft.pk, made.draft_neurons.pk, made.binned.pk]
     made.collections = list(Collection.objects.values_list("pk", flat=True))
     return made
@@ -59,7 +67,7 @@ def test_others_get_the_same_answers_as_if_the_hidden_recordings_did_not_exist(
 ):
     ids = sorted({*archive.hidden, archive.track.pk, archive.neurons.pk, *archive.collections})
     searches = [
-        f"q={SECRET}",
+        f"q={SECRET}&name={SECRET}",
         f"published=false&id={archive.draft.pk}&recording={archive.draft.pk}",
         f"raga={SECRET.lower()}&" + "&".join(f"collection={pk}" for pk in archive.collections),
     ]
@@ -67,6 +75,13 @@ def test_others_get_the_same_answers_as_if_the_hidden_recordings_did_not_exist(
     # A published recording's zip is dated, and so never the same twice.
     walk = [each for each in walk if not re.search(rf"/{archive.track.pk}/.*\.zip", each)]
     walk += [f"{each}?{asked}" for each in all_addresses([]) for asked in searches if each in walk]
+
+    # The visitor holds a link that was revoked, and the member one to another collection.
+    visitor.get(f"/shared/{archive.link.key}/")
+    sharing.revoke(archive.link, user=None)
+    lent = track_row("Lent", published=False, collections=["Lent"]).collections.get()
+    member.get(f"/shared/{sharing.share(lent, user=None).key}/")
+    walk += [f"/cite/{archive.draft.sha256[:16]}/"]
 
     def answers():
         return {
@@ -104,6 +119,7 @@ def test_a_curator_reaches_an_unpublished_recording_on_each_of_its_routes(archiv
 
 
 def test_nobody_but_a_curator_writes(visitor, member):
+    """But for a member's own notes, none of which is empty."""
     walk = [each for each in all_addresses([track_row().pk]) if not OWN_ACCOUNT.match(each)]
     with CaptureQueriesContext(connection) as queries:
         accepted = [

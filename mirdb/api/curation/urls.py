@@ -3,7 +3,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from mirdb.api.curation import accounts, archive, changes, jobs, models, queue, suggestions, uploads
+from mirdb.api.curation import accounts, archive, changes, jobs, models, queue, uploads
 
 router = SimpleRouter()
 router.register("uploads", uploads.UploadViewSet, "upload")
@@ -20,7 +20,6 @@ router.register("accounts", accounts.AccountViewSet, "account")
 
 urlpatterns = [
     path("tracks/<int:pk>/evidence/", queue.Evidence.as_view(), name="track-evidence"),
-    path("suggestions/", suggestions.Suggestions.as_view(), name="suggestions"),
     path("settings/", archive.Settings.as_view(), name="settings"),
     path("account/", accounts.OwnAccount.as_view(), name="own-account"),
     path("account/password/", accounts.OwnPassword.as_view(), name="own-password"),

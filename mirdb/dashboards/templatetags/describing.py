@@ -51,6 +51,14 @@ def citation(context: template.Context, recording: Recording) -> citing.Citation
 
 @register.simple_tag(takes_context=True)
 def schema_org(context: template.Context, entry: standards.Entry) -> str:
-    described = standards.schema_org(entry, citing.site_of(context["request"]))
+    return _json_ld(standards.schema_org(entry, citing.site_of(context["request"])))
+
+
+@register.simple_tag
+def schema_thing(kind: str, name: str) -> str:
+    return _json_ld({"@context": "https://schema.org", "@type": kind, "name": name})
+
+
+def _json_ld(described: dict[str, Any]) -> str:
     text = json.dumps(described, ensure_ascii=False).translate(_OUT_OF_SCRIPT)
     return mark_safe(f'<script type="application/ld+json">{text}</script>')

@@ -60,6 +60,7 @@ function askedValues() {
     const input = editor.elements[name];
     // An empty field erases only a value that it had been showing.
     if (!touched.has(input) || !(value.trim() || input.dataset.shared)) continue;
+    if (input.options && !value) continue; // "Leave"
     values[name] = value.trim() === CLEAR ? null : value;
   }
   return values;

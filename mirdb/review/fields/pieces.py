@@ -16,6 +16,7 @@ from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import Recording, Track
 from mirdb.catalog.piece_times import LENGTH_ERROR_S, Timed, in_order
 from mirdb.catalog.results import TIMED, pieces_in_use
+from mirdb.catalog.signals import recording_changed
 from mirdb.review.fields.base import Batched, Field
 from mirdb.review.fields.corrections import Corrected
 
@@ -111,6 +112,8 @@ class Pieces(Field):
                 edited.add(track.pk)
         batch.save()
         Recording.objects.filter(pk__in=edited, tape=subject).update(revision=F("revision") + 1)
+        for piece in Track.objects.filter(pk__in=edited, tape=subject):
+            recording_changed.send(Track, recording=piece)
         if places != before or not value["by_curator"]:
             scheduling.request_analysis_of(Recording.objects.filter(pk__in=[subject.pk, *moved]))
 

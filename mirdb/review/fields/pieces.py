@@ -138,11 +138,14 @@ class Pieces(Field):
             return {}
         timed = in_order(given, tape.duration_s)
         spans = [(each.start_s, each.end_s) for each in timed]
+        known = _known_keys(tape, timed, rows)
         in_use = [each for each in rows.values() if not each.set_aside]
-        is_whole = len(spans) == 1 and spans[0][1] - spans[0][0] >= tape.duration_s - LENGTH_ERROR_S
+        is_whole = (
+            len(spans) == 1 and spans[0][0] == 0 and spans[0][1] > tape.duration_s - LENGTH_ERROR_S
+        )
         if is_whole and not any(map(self._curated, in_use)):
             return {"pieces": [], "whole": _changed(timed[0].given, tape)}
-        keys = pieces.keys_for(tape, spans, _known_keys(tape, timed, rows))
+        keys = pieces.keys_for(tape, spans, known)
         listed = []
         for key, each in zip(keys, timed, strict=True):
             row, values = rows.get(key), dict[str, Any]()

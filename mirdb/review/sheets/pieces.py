@@ -55,12 +55,16 @@ def pieces_in_rows(rows: Iterable[Row], describer: Describer) -> list[Listed]:
 
 
 def _read(path: Path, file_name: str, *, name: str) -> list[Listed]:
-    if listed := read_piece_list(path, name=name):
-        return listed
+    try:
+        if listed := read_piece_list(path, name=name):
+            return listed
+        fault = None
+    except InputError as error:  # a sheet's title may end in a time, as a line of a list does
+        fault = error
     lines = enumerate(read_rows(path, name=name), start=1)
     headed = (cells for _, cells in islice(lines, HEADER_WITHIN_ROWS))
     if not (headings := next((each for each in headed if "start_s" in columns.places(each)), None)):
-        raise InputError(
+        raise fault or InputError(
             f"{name}: no pieces were found in it. Give a cue sheet, a file of chapters, Audacity "
             "labels, or a spreadsheet with a column headed start."
         )

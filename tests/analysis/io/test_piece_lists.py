@@ -26,7 +26,7 @@ LISTS = {
     "point labels": "5.000000\t5.000000\tVarṇam\n\\\t100\t2000\n7530,2\t7530,2\tTōḍi\n",
     "ffmetadata": ";FFMETADATA1\ntitle=All\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=5000\ntitle=Varṇam\n"
     "[CHAPTER]\nTIMEBASE=1/10\nSTART=75302\ntitle=Tōḍi\n",
-    "ogm": "CHAPTER01=00:00:05.000\nCHAPTER01NAME=Varṇam\nCHAPTER02=02:05:30.200\nCHAPTER02NAME=Tōḍi",
+    "ogm": "CHAPTER01=00:00:05\nCHAPTER01NAME=Varṇam\nCHAPTER02=02:05:30.200\nCHAPTER02NAME=Tōḍi",
     "matroska": ATOM.format("00:00:05.000000000", "Varṇam") + ATOM.format("02:05:30.2", "Tōḍi"),
     "podcast": json.dumps(
         {"chapters": [{"startTime": 5, "title": "Varṇam"}, {"startTime": 7530.2, "title": "Tōḍi"}]}
@@ -64,11 +64,11 @@ def test_a_fault_names_its_line_and_a_table_is_no_list(tmp_path):
     ]:
         with pytest.raises(InputError, match=f"list: {cause}"):
             read(tmp_path, text)
-    assert read(tmp_path, "Concert at 18:30\nstart,title\n0:05,Varṇam\n") is None
+    assert read(tmp_path, "start,title\n0:05,Varṇam\n") is None
 
 
 @pytest.mark.parametrize(
-    ("name", "codec"), [("a.mka", "flac"), ("a.m4a", "aac"), ("a.flac", "flac")]
+    ("name", "codec"), [("a.mka", "aac"), ("a.m4a", "aac"), ("a.flac", "flac")]
 )
 def test_pieces_are_read_from_inside_a_sound_file(tmp_path, name, codec):
     with av.open(tmp_path / name, "w") as file:
@@ -86,7 +86,7 @@ def test_pieces_are_read_from_inside_a_sound_file(tmp_path, name, codec):
                 ]
             )
         frame = av.AudioFrame.from_ndarray(np.zeros((1, 32000), np.int16), "s16", "mono")
-        frame.sample_rate = 8000
+        frame.sample_rate, frame.pts = 8000, 0
         file.mux([*stream.encode(frame), *stream.encode(None)])
     found = [(each["start_s"], each["title"]) for each in embedded_pieces(tmp_path / name)]
     assert found == [(0, "Varṇam"), (2, "Tōḍi")]

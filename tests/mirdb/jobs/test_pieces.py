@@ -215,7 +215,7 @@ def test_files_and_sheets_with_times_become_pieces(tape):
     route = f"{tape.url}pieces/import/"
     refused = tape.send(route, "labels.txt", "0\t6\tOne\n5\t9\tTwo\n")
     assert "Line 2: it starts at 0:05, so it overlaps line 1" in refused.json()["pieces"][0]
-    tape.send(route, "list.csv", "Start;Title;Ragam\n0:00;One;Nāṭa\n0:06;Two;\n")
+    tape.send(route, "list.csv", "Concert at 18:30\nStart;Title;Ragam\n0:00;One;Nāṭa\n0:06;Two;\n")
     assert tape.pieces("end_s", "title", "raga") == [(6, "One", "Nāṭa"), (12, "Two", "")]
 
     sheet = "file,start,end,title\na.wav,,,Concert\na.wav,0,5,Varnam\na.wav,{},12,Kriti\n"
@@ -236,10 +236,10 @@ def test_a_lost_file_of_a_piece_is_made_again_and_a_purge_leaves_nothing(
 ):
     monkeypatch.setattr(manifest, "LARGEST_INLINE_BYTES", 0)
     work_off()
-    piece = Track.objects.get(pk=new.pieces()[1]["id"])
+    piece = Track.objects.get(pk=new.pieces()[0]["id"])
     lost = next(each for each in inventory.named_files(piece.pk) if each.part == "pitch")
     files.remove(lost.file.name)
-    new.patch(1, tala="Ādi")
+    new.patch(0, tala="Ādi")
     work_off()
     assert len(piece.runs.get(analysis="pitch").load().voiced)
     editing.purge(new.track)

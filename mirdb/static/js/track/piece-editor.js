@@ -2,6 +2,7 @@
 
 import { clock, isTyping, notify, secondsIn, typedIn } from "../dom.js";
 import { change, remember, revision, send, settled, undo } from "../editing.js";
+import { refresh } from "../live.js";
 import { request } from "../requests.js";
 import { isShown, pieces, placeAt, timeAt } from "./pieces.js";
 import { player } from "./player.js";
@@ -9,6 +10,7 @@ import { track, whenTrackChanges } from "./state.js";
 import { view } from "./view.js";
 
 const SHORTEST_S = 1;
+const MOST_TRIES = 5;
 const DRAG_PX = 3;
 const NUDGES_S = { ArrowLeft: -1, ArrowRight: 1, ArrowDown: -0.1, ArrowUp: 0.1, PageDown: -10, PageUp: 10 };
 const SETTLE_MS = 500; // a run of arrow keys is one change
@@ -20,9 +22,18 @@ let turn = Promise.resolve();
 let moving = null; // the boundary that is being moved: its element's id, and where it is now
 let timer;
 
+/** The page's renewal after a step gives way to any later one, which may not have arrived yet. */
+async function upToDate() {
+  await settled();
+  for (let tries = 0; track.revision < revision(); tries++) {
+    if (tries === MOST_TRIES) throw new Error("The page could not be renewed, so nothing was saved. Load it again.");
+    await refresh();
+  }
+}
+
 /** Keys come faster than answers, so each step waits for the list that the last one made. */
 function inTurn(step) {
-  turn = turn.then(settled).then(step).catch((error) => notify(error.message, "warning"));
+  turn = turn.then(upToDate).then(step).catch((error) => notify(error.message, "warning"));
   return turn;
 }
 
@@ -123,7 +134,7 @@ function saveMoving() {
     if (!byId(id)) throw new Error("That boundary is gone meanwhile.");
     return moveEdge(list, Number(byId(id).dataset.place), byId(id).dataset.edge, time);
   });
-  saved.then(() => putBack(id));
+  saved.then(() => inTurn(() => putBack(id)));
 }
 
 function onPointerDown(down) {
@@ -211,6 +222,7 @@ async function onSubmit(event) {
     for (const field of typed) typeInto(list, field);
     return "Saved.";
   });
+  await inTurn(() => {});
   for (const { name: key, value } of saved ? typed : []) {
     const field = byId("piece-list")?.elements[key];
     if (field?.value === value) field.value = field.defaultValue;

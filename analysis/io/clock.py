@@ -18,6 +18,8 @@ def seconds_in(given: Any) -> float:
     if isinstance(given, int | float) and not isinstance(given, bool) and 0 <= given < 1e9:
         return float(given)
     text = given.strip().casefold() if isinstance(given, str) else ""
+    if re.fullmatch(r"[1-9]\d?,\d{3}", text):
+        raise InputError(f"{text} may be thousands or decimals. Write it without the comma.")
     if text and (found := _CLOCK.fullmatch(text) or _WORDED.fullmatch(text)):
         hours, minutes, seconds = (
             float((each or "0").replace(",", ".")) for each in found.groups()

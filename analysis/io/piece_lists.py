@@ -215,7 +215,7 @@ def _timed_lines(lines: _Lines) -> list[Listed]:
     """Audacity's labels, or a time and a title to a line. Nothing, if the first line is neither."""
     pieces: list[Listed] = []
     for row, line in lines:
-        if line.startswith(("\\", "#")):  # a label's frequencies, or a comment
+        if line.startswith(("\\", "# ")):  # a label's frequencies, or a comment
             continue
         line = line[:1000]
         if found := _LABEL.fullmatch(line) or _TIME_FIRST.fullmatch(line):

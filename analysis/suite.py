@@ -14,7 +14,9 @@ from analysis.method import Analysis, Method, Result, Source
 from analysis.networks.identity import weights_identity
 from analysis.pieces import Span, excerpt, joined, with_neighbours
 from analysis.registry import ANALYSES
+from analysis.results.onsets import Onsets
 from analysis.results.pitch import NO_VOICE, Pitch
+from analysis.results.strokes import Strokes
 from analysis.samples import as_times_s
 from analysis.traces import Traces
 
@@ -260,9 +262,16 @@ def _input(
     if not span or ANALYSES[name].per_piece:
         return result
     result = excerpt(result, *span)
-    if isinstance(result, Pitch) and not result.voiced.any():
-        return _result_of(Outcome(name, "", 0, "skipped", None, NO_VOICE), required=required)
+    if reason := why_empty(result):
+        return _result_of(Outcome(name, "", 0, "skipped", None, reason), required=required)
     return result
+
+
+def why_empty(cut: Any) -> str:
+    """Why a piece's stretch of a tape's result counts as skipped, if it has nothing in it."""
+    if isinstance(cut, Onsets | Strokes) and not len(cut.times_s):
+        return "No percussion was heard."
+    return NO_VOICE if isinstance(cut, Pitch) and not cut.voiced.any() else ""
 
 
 def _result_of(outcome: Outcome, *, required: bool) -> Result | None:

@@ -17,9 +17,8 @@ from analysis.io.audio import decode_audio, probe_audio
 from analysis.method import Analysis, Method
 from analysis.networks.identity import weights_identity
 from analysis.pieces import excerpt, joined
-from analysis.results.pitch import Pitch
 from analysis.sound_tracks import likeliest_sound_track
-from analysis.suite import ANALYSES, NO_VOICE, Outcome, plan, run_analysis
+from analysis.suite import ANALYSES, Outcome, plan, run_analysis, why_empty
 from analysis.traces import Traces
 from mirdb.catalog import (
     leftovers,
@@ -385,8 +384,8 @@ class _PieceUpdate(_Update):
             if outcome.result is None or store.sound_fields(whole.runs[name].manifest):
                 return cut
             result = excerpt(outcome.result, *self.span)
-            if isinstance(result, Pitch) and not result.voiced.any():
-                return replace(cut, status="skipped", reason=NO_VOICE)
+            if reason := why_empty(result):
+                return replace(cut, status="skipped", reason=reason)
             return replace(cut, result=result, reason="")
 
         current = self._current(analysis, method, fingerprint)

@@ -72,6 +72,9 @@ def test_each_piece_is_analysed_and_the_tape_claims_no_tonic(tape, analyses):
     whole = tape.client.get(tape.url).json()
     assert (whole["status"], whole["tonic_hz"], whole["piece_count"]) == ("done", None, 3)
     assert recovery.queue_outdated() == 0
+    # The scripted drum stops after four seconds.
+    reports = [tape.client.get(f"/api/v1/tracks/{pk}/analyses/") for (pk,) in tape.pieces("id")]
+    assert [each.json()["strokes"]["status"] for each in reports] == ["done", "skipped", "skipped"]
 
     def times(url, name, column):
         text = tape.client.get(f"{url}downloads/{name}").getvalue().decode("utf-8-sig")

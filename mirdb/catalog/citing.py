@@ -29,7 +29,7 @@ class Citation:
     url: str
     text: str
     bibtex: str
-    methods: list[dict[str, str | int]]  # each analysis, its method and that method's version
+    methods: list[dict[str, object]]  # each analysis, its method and that method's version
 
 
 def site_of(request: HttpRequest) -> str:

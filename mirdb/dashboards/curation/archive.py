@@ -3,6 +3,7 @@
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
+from django.db.models import Prefetch
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import mark_safe
@@ -11,7 +12,7 @@ from markdown_it import MarkdownIt
 from rest_framework.authtoken.models import Token
 
 from analysis.rhythm.talas import TRADITIONS
-from mirdb.catalog.models import Archive, Status
+from mirdb.catalog.models import Archive, Share, Status
 from mirdb.dashboards.curation.frame import Context, curators_page, page_of
 from mirdb.jobs.queue import worker_count
 from mirdb.review import cards, refits, talas, work
@@ -75,8 +76,9 @@ def card_page(request: HttpRequest, model: str) -> Context:
 
 @curators_page("collections.html")
 def collections_page(request: HttpRequest) -> Context:
+    shares = Prefetch("shares", Share.objects.in_force().select_related("member"))
     return {
-        "page": page_of(request, visible_collections(request.user)),
+        "page": page_of(request, visible_collections(request.user).prefetch_related(shares)),
         "members": User.objects.filter(is_active=True, is_staff=False).order_by("username"),
         "link_days": LINK_DAYS,
     }

@@ -8,7 +8,7 @@ from django.utils.safestring import mark_safe
 
 from mirdb.catalog import access_levels, citing, dates, standards
 from mirdb.catalog.access import Viewer
-from mirdb.catalog.models import Access, Collection, Recording, Share, Track
+from mirdb.catalog.models import Access, Recording, Track
 from mirdb.review.annotating import notes_on
 from mirdb.search.names import several
 
@@ -32,11 +32,6 @@ def may_hear(track: Track, user: Viewer) -> bool:
 @register.filter
 def may_download(recording: Recording, user: Viewer) -> bool:
     return access_levels.allows(recording, user, Access.DOWNLOAD)
-
-
-@register.filter
-def shares(collection: Collection) -> list[Share]:
-    return list(Share.objects.in_force().filter(collection=collection).select_related("member"))
 
 
 @register.simple_tag

@@ -49,7 +49,10 @@ function onKey(event) {
 
 export function startPieces() {
   let scrolled = 0;
-  document.addEventListener("scroll", ({ target }) => target.id === "piece-rows" && (scrolled = target.scrollTop), true);
+  const keepScroll = ({ target }) => {
+    if (target.id === "piece-rows") scrolled = target.scrollTop;
+  };
+  document.addEventListener("scroll", keepScroll, true);
   document.addEventListener("keydown", onKey);
   document.addEventListener("click", ({ target, clientX }) => target.closest("#piece-strip .spans") && player.seek(timeAt(clientX)));
   view.addEventListener("change", showView);

@@ -16,7 +16,7 @@ from analysis.errors import InputError
 from mirdb.api.described import CURATORS_ONLY, MISSING, REFUSED, described
 from mirdb.api.errors import ProblemSerializer
 from mirdb.api.permissions import user_of
-from mirdb.api.recordings import RecordingViewSet, visible_track
+from mirdb.api.recordings import ID_PATTERN, RecordingViewSet, visible_track
 from mirdb.api.serializers import (
     TRACK_DETAILS,
     PerformerSerializer,
@@ -162,5 +162,9 @@ urlpatterns = [
     path("pieces/", _view(get="list"), name="piece-list"),
     path("pieces/facets/", _view(get="facets"), name="piece-facets"),
     re_path(r"^pieces/export\.(?P<suffix>csv|json)$", _view(get="export"), name="piece-export"),
-    path("pieces/<int:pk>/", _view(get="retrieve", patch="partial_update"), name="piece-detail"),
+    re_path(
+        rf"^pieces/(?P<pk>{ID_PATTERN})/$",
+        _view(get="retrieve", patch="partial_update"),
+        name="piece-detail",
+    ),
 ]

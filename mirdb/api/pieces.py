@@ -152,7 +152,7 @@ def _listed(request: Request, track: Track) -> Response:
     return Response(PieceSerializer(pieces, many=True, context={"request": request}).data)
 
 
-def _view(**actions: str) -> Any:
+def _view(**actions: Any) -> Any:
     return PieceViewSet.as_view(actions)
 
 

@@ -34,7 +34,7 @@ def save_run(
         _replace(run, manifest, fingerprint, is_default=is_default, elapsed_s=elapsed_s, **report)
         if is_default:
             # What is joined from a tape's pieces has its rows with them.
-            is_joined = ANALYSES[name].per_piece and getattr(recording, "piece_count", 0)
+            is_joined = ANALYSES[name].per_piece and getattr(recording, "piece_count", False)
             rows.replace(recording, run, None if is_joined else outcome.result)
             if isinstance(track := recording.specific, Track):
                 effective.refresh(track)

@@ -204,8 +204,8 @@ def _changed(
 
     def is_so(name: str, value: Any) -> bool:
         if name == "collections":
-            members: Any = (shown or tape).collections.all()  # type: ignore[union-attr]
-            return bool(value == [each.name for each in members])
+            member: Any = shown or tape
+            return bool(value == [each.name for each in member.collections.all()])
         track = shown or (tape if name in inheritance.TAPE_WIDE else None)
         now = getattr(track, name, ...)
         return value in (now, str(now))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from analysis import casa, melody, onsets, pitch, rhythm, sections, separation, spikes, voice
+from analysis import casa, melody, onsets, pitch, raga, rhythm, sections, separation, spikes, voice
 from analysis.method import Analysis, Output, Tag
 
 # Each analysis stands after those that it needs.
@@ -13,6 +13,7 @@ _PACKAGES = (
     onsets,
     rhythm,
     melody,
+    raga,
     voice,
     casa,
     spikes,

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from analysis.contours import Contour
     from analysis.errors import InputError
     from analysis.phrases.search import find_phrase
+    from analysis.raga.suggesting import Suggestion, suggest_ragas
     from mirdb.library.analyzing import analyze
     from mirdb.library.archive import Archive
     from mirdb.library.errors import ArchiveError, NoResult
@@ -28,9 +29,11 @@ __all__ = [
     "InputError",
     "NoResult",
     "Result",
+    "Suggestion",
     "analyze",
     "find_phrase",
     "load",
+    "suggest_ragas",
 ]
 
 # Each is imported at its first use, since the command and the site import this package too.
@@ -41,6 +44,8 @@ _MODULES = {
     "InputError": "analysis.errors",
     "NoResult": "mirdb.library.errors",
     "Result": "mirdb.library.result",
+    "Suggestion": "analysis.raga.suggesting",
+    "suggest_ragas": "analysis.raga.suggesting",
     "analyze": "mirdb.library.analyzing",
     "find_phrase": "analysis.phrases.search",
     "load": "mirdb.library.loading",

@@ -33,6 +33,7 @@ class Melody:
     tonic_hz: float
     confidence: float
     tonics_hz: Floats | None = None  # each note's, where the notes are those of several pieces
+    raga: str = ""  # by whose grammar the notes are named, if by any
 
     def layers(self) -> list[Layer]:
         tonics_hz = self.tonic_hz if self.tonics_hz is None else self.tonics_hz
@@ -52,6 +53,7 @@ class Melody:
         return {
             "notes": len(self.starts_s),
             "tonic_hz": round(self.tonic_hz, 2),
+            **({"raga": self.raga} if self.raga else {}),
             "svara_shares": dict(zip(SVARAS, shares, strict=True)),
             **{name: round(value, 4) for name, value in asdict(self.complexity).items()},
             "confidence": round(self.confidence, 3),

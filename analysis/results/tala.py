@@ -20,13 +20,21 @@ class Metre:
     sections: tuple[int, ...] = ()  # the beats in each part of the cycle, where the tāla is known
     note: str = ""  # what could not be used or found
     half_beats: bool = False  # the times include off-beats that could not be told from the beats
+    beat_confidence: Floats | None = None  # for each beat, that its place in the cycle is right
+    suggestions: tuple[str, ...] = ()  # the likeliest tālas, where none is sure enough to name
+    next_mark_s: float | None = None  # where one more marked sama would help most
+    unfit_marks_s: tuple[float, ...] = ()  # marks that are no whole cycles from the one before
 
     def layers(self) -> list[Layer]:
+        sure = []
+        if self.beat_confidence is not None:
+            sure = [Column("cycle_confidence", self.beat_confidence, ".3f", in_table=False)]
         beats = instants(
             "beats",
             self.beat_times_s,
             Column("beat", self.beats, ".0f", listed_as="beats"),
             Column("tempo_bpm", self.local_tempo_bpm, unit="bpm", in_table=False),
+            *sure,
             labels=tuple(str(beat or "") for beat in self.beats.tolist()),
             namespace="beat",
             overview="tempo_bpm",
@@ -43,6 +51,9 @@ class Metre:
             "half_beats": self.half_beats,
             "sections": list(self.sections),
             "note": self.note,
+            "suggestions": list(self.suggestions),
+            "next_mark_s": self.next_mark_s,
+            "unfit_marks_s": list(self.unfit_marks_s),
             "cycle_confidence": round(self.cycle_confidence, 3),
             "confidence": round(self.confidence, 3),
         }

@@ -38,6 +38,12 @@ ANALYSES: tuple[Analysis, ...] = (
         times=("sama_s", "samas_s"),
         methods=(
             Method(
+                "bar-pointer",
+                "analysis.rhythm.pointer.tracking:track_tala",
+                "Tempo, phase and place in the cycle, decoded together from melody, drum and marks",
+                weights=("tala-p*",),
+            ),
+            Method(
                 "pulse-and-cycle",
                 "analysis.rhythm.tala:track_tala",
                 "The ensemble's pulse, read as beats and a cycle by theka or by returning lines",

@@ -76,14 +76,20 @@ class Ticks:
         return 60 / float(np.median(np.diff(self.times_s)))
 
 
-def hear_accents(audio: Audio, separation: Stems, strokes: Strokes) -> Accents:
+def stroke_accents(separation: Stems, strokes: Strokes) -> tuple[Floats, Floats, Floats]:
+    """Each stroke's loudness, and how much the bass head and the treble head ring."""
     levels_db = head_levels_at_db(separation.percussion, strokes.times_s, (-0.032, 0.012, 0.05))
     before_db, attack_db, after_db = levels_db.transpose(1, 0, 2)
     renewed = np.clip((after_db - before_db)[:, BASS] / 6 + 0.3, 0, 1)
     bass = renewed * _against_neighbours(after_db[:, BASS])
     if strokes.drum in ("tabla", "mridangam"):
         bass = (bass + np.isin(strokes.labels, BASS_STROKES)) / 2
-    loudness = _against_neighbours(attack_db[:, WHOLE])
+    ring = np.isin(strokes.labels, RINGING_STROKES).astype(float)
+    return _against_neighbours(attack_db[:, WHOLE]), bass, ring
+
+
+def hear_accents(audio: Audio, separation: Stems, strokes: Strokes) -> Accents:
+    loudness, bass, ring = stroke_accents(separation, strokes)
     attacks_s, attack_strength = ensemble_attacks(audio, strokes.times_s, loudness)
     # With the drum alone, what is left over is its own leakage.
     presence = float(np.interp(1 - separation.shares()["percussion"], [0.05, 0.25], [0, 1]))
@@ -93,7 +99,7 @@ def hear_accents(audio: Audio, separation: Stems, strokes: Strokes) -> Accents:
         strokes_s=strokes.times_s,
         loudness=loudness,
         bass=bass,
-        ring=np.isin(strokes.labels, RINGING_STROKES).astype(float),
+        ring=ring,
         attacks_s=attacks_s,
         attack_strength=attack_strength,
         notes_s=notes * syllables.HOP_S,

@@ -28,13 +28,18 @@ _WEAKEST, _STRONGEST = 0.4, 4.0  # in standard deviations
 
 def ensemble_attacks(audio: Audio, strokes_s: Floats, loudness: Floats) -> tuple[Floats, Floats]:
     """Their times, and their strengths from 0 to 1."""
-    curve = map_blocks(audio.mono(), _rises, hop=_HOP, context=_AROUND, per_block=4096)
+    curve = attack_curve(audio)
     curve += _DRUM_WEIGHT * _prominence(hear(audio).onsets[: len(curve)] ** 0.25, least=0.02)
     struck = np.zeros_like(curve)
     struck[np.round(strokes_s / STEP_S).astype(int).clip(0, len(curve) - 1)] = loudness
     curve += _STROKE_WEIGHT * 4 * gaussian_filter1d(struck, 1.6)
     peaks = pick_peaks(curve, threshold=_WEAKEST, spacing=5)
     return peaks * STEP_S, np.interp(curve[peaks], [_WEAKEST, _STRONGEST], [0, 1])
+
+
+def attack_curve(audio: Audio) -> Floats:
+    """How suddenly the sound rises at every STEP_S, against its usual rises."""
+    return map_blocks(audio.mono(), _rises, hop=_HOP, context=_AROUND, per_block=4096)
 
 
 def _rises(samples: Floats) -> Floats:

@@ -27,13 +27,24 @@ class Performance:
 
 
 def perform(
-    random: Generator, tala: Tala, tempo_bpm: float, duration_s: float, *, freedom: float
+    random: Generator,
+    tala: Tala,
+    tempo_bpm: float,
+    duration_s: float,
+    *,
+    freedom: float,
+    beats_s: Floats | None = None,
 ) -> Performance:
-    """`freedom` is the share of the beats in which the drummer leaves his pattern."""
-    beats = int(duration_s * tempo_bpm / 60) + 1
-    wander = gaussian_filter1d(np.cumsum(random.normal(size=beats)), 2)
-    lengths_s = 60 / tempo_bpm * np.exp(0.003 * np.sqrt(60 / tempo_bpm) * wander)
-    beats_s = 0.5 + np.r_[0, np.cumsum(lengths_s)]
+    """`freedom` is the share of the beats in which the drummer leaves his pattern.
+
+    With `beats_s`, which begin on sama, he plays on those.
+    """
+    if beats_s is None:
+        beats = int(duration_s * tempo_bpm / 60) + 1
+        wander = gaussian_filter1d(np.cumsum(random.normal(size=beats)), 2)
+        lengths_s = 60 / tempo_bpm * np.exp(0.003 * np.sqrt(60 / tempo_bpm) * wander)
+        beats_s = 0.5 + np.r_[0, np.cumsum(lengths_s)]
+    beats = len(beats_s) - 1
     place_s = random.uniform(0.13, 0.3) if not tala.theka else random.uniform(0.16, 0.7)
     division = int(2 ** max(round(np.log2(60 / tempo_bpm / place_s)), 0))
     if division >= 4 and random.random() < 0.12:

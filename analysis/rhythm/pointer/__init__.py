@@ -1,0 +1,1 @@
+"""The default tāla: a bar pointer (Srinivasamurthy, Holzapfel and Serra) on learnt evidence."""

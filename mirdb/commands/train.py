@@ -16,6 +16,8 @@ _MODELS_OF_FLAG = {
     "--paper-size": ("drnn", "drnn-modgd", "s2s", "umx", "umx-mtl"),
     "--pair": ("drnn", "drnn-modgd"),
     "--untied": ("s2s",),
+    "--data": ("concert",),
+    "--start": ("concert", "gender"),
 }
 
 
@@ -40,7 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--data", type=Path, help="a folder of your own stems, to fine-tune concert"
     )
-    parser.add_argument("--start", type=Path, help="weights of concert to go on training from")
+    parser.add_argument(
+        "--start", type=Path, help="weights of concert or gender to go on training from"
+    )
     parser.add_argument(
         "--paper-size", action="store_true", help="make a paper's separator as wide as in its paper"
     )
@@ -58,8 +62,6 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"--steps is {steps}. Give a number above 0.")
     if steps and arguments.minutes:
         raise InputError("--steps and --minutes both set the run's length. Give one of them.")
-    if (arguments.data or arguments.start) and arguments.model != "concert":
-        raise InputError("--data and --start are for the model concert only. Leave them out.")
     if arguments.start and not arguments.start.is_file():
         raise InputError(f"{arguments.start}: no such weights file.")
     for flag, models in _MODELS_OF_FLAG.items():

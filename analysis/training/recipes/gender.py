@@ -1,6 +1,7 @@
 """The default gender network, which also tells a voice from a leaked instrument."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -11,6 +12,7 @@ from analysis.arrays import Booleans, Floats
 from analysis.errors import Skipped
 from analysis.networks.frames import FrameNetwork, FrameSettings
 from analysis.networks.precision import has_fast_bfloat16
+from analysis.networks.weights import read_weights
 from analysis.training.corpus import Corpus
 from analysis.training.loop import Losses, fit
 from analysis.training.options import TrainingOptions
@@ -25,7 +27,7 @@ from analysis.voice.listener import BANDS, STRIDE, listen
 from analysis.voice.stage import Stage
 
 MINUTES = 19
-_DRY_CLIPS, _BACKINGS, _SEPARATED_CLIPS = 20_000, 3000, 4000
+_DRY_CLIPS, _BACKINGS, _SEPARATED_CLIPS = 14_000, 2000, 3000
 _MIXED_PER_BATCH, _SEPARATED_PER_BATCH = 48, 12
 _FEATURES = 32
 _SETTINGS = FrameSettings(2 * BANDS, 176, 1 + _FEATURES, reaches=(1, 2, 4, 8), stride=STRIDE)
@@ -77,6 +79,14 @@ class _Learner(nn.Module):
             * functional.cross_entropy(12 * likeness, batch.person, ignore_index=NOBODY),
         }
 
+    def go_on_from(self, path: Path) -> None:
+        arrays, settings = read_weights(path)
+        self.network.load_state_dict({name: torch.tensor(each) for name, each in arrays.items()})
+        stage = Stage.from_json(settings["stage"])
+        self.female.load_state_dict(
+            {"weight": torch.tensor(stage.weights)[None], "bias": torch.tensor([stage.bias])}
+        )
+
     def stage(self) -> Stage:
         return Stage("", self.female.weight[0].detach().numpy(), self.female.bias.item())
 
@@ -85,6 +95,8 @@ def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
     material = _material(options)
     learner = _Learner(int(max(material.dry.person.max(), material.real.person.max())) + 1)
+    if options.start:
+        learner.go_on_from(options.start)
     valid = cached(options.checkpoints, "gender-valid", _valid)
 
     def validate() -> dict[str, float]:
@@ -98,7 +110,7 @@ def train(options: TrainingOptions) -> None:
         checkpoint=options.checkpoints / "gender.pt",
         minutes=options.minutes or MINUTES,
         steps=options.steps,
-        learning_rate=0.005,
+        learning_rate=0.0025 if options.start else 0.005,
     )
     network = learner.network
     stage = _standardise(network, learner.stage(), material.batch([options.seed], scale=15))

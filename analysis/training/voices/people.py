@@ -62,7 +62,9 @@ def people_of(corpus: Corpus, parts: Parts, split: Split) -> People:
             groups[True, row["gender"], row["group"]].append(voice)
         elif not _SSVD_MEN_BELOW_HZ < (hz := _median_hz(voice)) < _SSVD_WOMEN_ABOVE_HZ:
             groups[True, "female" if hz > _SSVD_MEN_BELOW_HZ else "male", ""].append(voice)
-    people = People([], [], [*parts.karaoke[::8], *parts.classical * 10])
+    if parts.alapanas:  # one man's
+        groups[True, "male", "ālāpana"] = list(parts.alapanas)
+    people = People([], [], [*parts.karaoke[::8], *parts.classical * 10, *list(parts.alapanas) * 3])
     for number, ((sings, gender, name), takes) in enumerate(groups.items()):
         if name:
             person = Person(gender == "female", takes, number)

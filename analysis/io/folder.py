@@ -15,6 +15,7 @@ import numpy as np
 
 from analysis.io.legacy_text import readable_name
 from analysis.io.packed import PACKED, pack, sounds_of
+from analysis.io.piece_table import PIECE_TABLE, piece_table, piece_text
 from analysis.io.roi_tables import ROI_TABLE, csv_text, event_table, roi_table
 from analysis.io.spike_exports import (
     ACCEPTED_TABLE,
@@ -101,6 +102,8 @@ def write_folder(
             f"stems/{name}.wav": wav_bytes(audio) for name, audio in sounds_of(results).items()
         }
         files |= {name: map(str.encode, table_text(name, results)) for name in table_names(results)}
+        if pieces := piece_table(report.get("analyses", {})):
+            files[PIECE_TABLE] = map(str.encode, piece_text(pieces))
         if accepted and (spikes := results.get("spikes")):
             files[ROI_TABLE] = map(str.encode, csv_text(roi_table(spikes, accepted)))
             files[EVENT_TABLE] = map(str.encode, csv_text(event_table(spikes, accepted)))
@@ -158,7 +161,7 @@ def _ours() -> list[str]:
     """All that a rerun may replace or remove. Whatever else is in the folder is the user's."""
     tables = (f"{output.name}.csv" for _, output in outputs_in_files() if output.table)
     sounds = (f"stems/{name}.wav" for name in (*STEM_NAMES, "casa"))
-    return [*tables, ROI_TABLE, *sounds, PACKED, REPORT]
+    return [*tables, ROI_TABLE, PIECE_TABLE, *sounds, PACKED, REPORT]
 
 
 def _write(path: Path, pieces: Iterable[bytes]) -> None:

@@ -12,13 +12,13 @@ ANALYSES: tuple[Analysis, ...] = (
         listed_after="melody",
         per_piece=True,
         borrows=True,
-        needs=("separation", "pitch"),
+        needs=("separation", "sections", "pitch"),
         methods=(
             Method(
                 "drone-and-voice",
                 "analysis.melody.tonic:drone_and_voice",
                 "The drone's partials, with the melody's held notes and range",
-                version=2,
+                version=3,
             ),
             Method(
                 "gd-histogram",
@@ -33,13 +33,13 @@ ANALYSES: tuple[Analysis, ...] = (
         outputs=(Output("notes", "Notes"),),
         drawn_with="pitch",
         per_piece=True,
-        needs=("separation", "pitch", "tonic"),
+        needs=("separation", "sections", "pitch", "tonic"),
         methods=(
             Method(
                 "notes",
                 "analysis.melody.notes:sung_notes",
                 "Notes from syllables and the pitch contour, through gamakas and slides",
-                version=2,
+                version=3,
                 weights=("syllables",),
             ),
         ),

@@ -1,17 +1,21 @@
 """The default melody: notes from syllables and the pitch contour, named as svaras."""
 
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.signal import find_peaks
 
 from analysis.arrays import Floats, Integers
-from analysis.errors import Skipped
+from analysis.errors import InputError, Skipped
 from analysis.melody.complexity import complexity, interval_counts, semitones
 from analysis.melody.contour import SHORTEST_NOTE_S, split_contours
 from analysis.networks.syllables import HOP_S, onset_probability
+from analysis.raga.grammar import given_raga, in_raga
 from analysis.results.melody import SVARAS, Melody
 from analysis.results.pitch import Pitch
+from analysis.results.sections import Sections
 from analysis.results.stems import Stems
 from analysis.results.tonic import Tonic
 
@@ -21,12 +25,32 @@ CONSONANT_S = 0.16  # how long the voice may sound before its syllable's vowel
 LONGEST_BREATH_S = 2.0
 
 
-def sung_notes(separation: Stems, pitch: Pitch, tonic: Tonic) -> Melody:
-    """The singer's or lead instrument's notes, their svaras, and how complex a melody they make."""
+def sung_notes(
+    separation: Stems,
+    pitch: Pitch,
+    tonic: Tonic,
+    sections: Sections | None = None,
+    *,
+    raga: str | Mapping[str, Any] | None = None,
+    tradition: str = "",
+) -> Melody:
+    """The singer's or lead instrument's notes, their svaras, and how complex a melody they make.
+
+    With `raga`, a name or `Raga.as_json()`, the notes are named by its grammar. A name that both
+    traditions use needs `tradition`.
+    """
+    known = given_raga(raga, tradition) if raga else None
+    if raga and not known:
+        raise InputError(
+            f"No one rāga is known as “{raga}”. Check its spelling, or give the tradition too."
+        )
+    if sections:
+        sections.require_music()
     sung = pitch.followed == "voice"
     probability = onset_probability(separation.vocals if sung else separation.other)
     peaks = find_peaks(probability, height=SYLLABLE_THRESHOLD, distance=0.1 / HOP_S)[0]
-    return transcribe(pitch, tonic, peaks * HOP_S)
+    melody = transcribe(pitch, tonic, peaks * HOP_S)
+    return in_raga(melody, known) if known else melody
 
 
 def transcribe(pitch: Pitch, tonic: Tonic, syllables_s: Floats) -> Melody:

@@ -12,6 +12,7 @@ from analysis.errors import Skipped
 from analysis.melody.candidates import GRID_CENTS, STEP_CENTS, cents_of, hz_of, ranked_tonic
 from analysis.melody.drone import CLEAR_DB, drone_fit, drone_level_db, steady_partials
 from analysis.results.pitch import Pitch
+from analysis.results.sections import Sections
 from analysis.results.stems import Stems
 from analysis.results.tonic import Tonic
 
@@ -23,8 +24,12 @@ HELD_FOR_S, HELD_WITHIN_CENTS = 0.15, 50.0
 CONFIDENCE_WITHOUT_DRONE = 0.5
 
 
-def drone_and_voice(audio: Audio, separation: Stems, pitch: Pitch | None = None) -> Tonic:
+def drone_and_voice(
+    audio: Audio, separation: Stems, pitch: Pitch | None = None, sections: Sections | None = None
+) -> Tonic:
     """Sa from the drone, the singer, or both."""
+    if sections:
+        sections.require_music()
     # Separation uncovers a faint drone, but can take from it what the singer or the drum doubles.
     both_db = (steady_partials(separation.other) + steady_partials(audio)) / 2
     partials_db = both_db[0]

@@ -14,7 +14,7 @@ ANALYSES = (
                 "network",
                 "analysis.onsets.network:detect_onsets",
                 "The concert network's onset head",
-                version=3,
+                version=4,
                 weights=("concert",),
             ),
             Method(

@@ -9,6 +9,7 @@ from analysis.errors import Skipped
 from analysis.networks.concert_features import HOP_S, ONSET_STEPS
 from analysis.networks.concert_pass import hear
 from analysis.results.onsets import Onsets
+from analysis.results.sections import Sections
 
 _STEP_S = HOP_S / ONSET_STEPS
 _SPACING_S = 0.032
@@ -17,9 +18,15 @@ _NEARBY_S = 5.0
 _LEAST_SURE = 2
 
 
-def detect_onsets(audio: Audio, *, threshold: float = 0.2) -> Onsets:
+def detect_onsets(
+    audio: Audio, sections: Sections | None = None, *, threshold: float = 0.2
+) -> Onsets:
     """Peaks of the probability of a stroke that are above `threshold`; a peak is its strength."""
-    return likely_strokes(hear(audio).onsets, _STEP_S, audio.duration_s, threshold)
+    curve = hear(audio).onsets
+    if sections:
+        times_s = np.arange(len(curve)) * _STEP_S
+        curve = curve * ~(sections.unmusical(times_s) | sections.among(("applause",), times_s))
+    return likely_strokes(curve, _STEP_S, audio.duration_s, threshold)
 
 
 def likely_strokes(curve: Floats, step_s: float, duration_s: float, threshold: float) -> Onsets:

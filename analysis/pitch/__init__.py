@@ -17,7 +17,7 @@ ANALYSES = (
                 "network",
                 "analysis.pitch.network:track_pitch",
                 "The concert network's pitch head",
-                version=3,
+                version=4,
                 weights=("concert",),
             ),
             Method(

@@ -10,7 +10,8 @@ from analysis.audio import Audio
 from analysis.errors import Skipped
 from analysis.networks.concert_features import HOP_S
 from analysis.networks.concert_pass import hear
-from analysis.results.pitch import Pitch
+from analysis.results.pitch import NO_VOICE, Pitch
+from analysis.results.sections import Sections
 
 _STEP_S = 0.01
 _SURE = 0.95
@@ -22,18 +23,39 @@ _LEAST_PLAYED_SHARE = 0.2
 _DRONE_SHARE = 0.9  # of the time, on two notes in any octaves
 
 
-def track_pitch(audio: Audio, *, threshold: float = 0.5) -> Pitch:
-    """A frame is voiced when its probability of holding a voice is above `threshold`."""
+def track_pitch(audio: Audio, sections: Sections | None = None, *, threshold: float = 0.5) -> Pitch:
+    """A frame is voiced when its probability of holding a voice is above `threshold`.
+
+    Each piece of a tape follows its own singer or instrument, and no announcer is followed.
+    """
     hearing = hear(audio)
-    places = np.arange(np.ceil(audio.duration_s / _STEP_S)) * _STEP_S / HOP_S
-    sung = _line(hearing.f0_hz, hearing.f0_probability, hearing.voicing, places, threshold)
+    times_s = np.arange(np.ceil(audio.duration_s / _STEP_S)) * _STEP_S
+    music = ~sections.unmusical(times_s) if sections else np.ones(len(times_s), bool)
+    sung = _line(hearing.f0_hz, hearing.f0_probability, hearing.voicing, times_s / HOP_S, threshold)
+    sung = replace(sung, voiced=sung.voiced & music)
     if hearing.lead is not None:
         f0_hz, probability, voicing = hearing.lead.T
-        played = _line(f0_hz, probability, voicing, places, threshold)
-        if _leads(played, surely_sung_s=float((hearing.voicing > _SURE).sum()) * HOP_S):
-            return replace(played, followed="instrument")
+        line = _line(f0_hz, probability, voicing, times_s / HOP_S, threshold)
+        line = replace(line, voiced=line.voiced & music)
+        sure = hearing.voicing.take(np.rint(times_s / HOP_S).astype(int), mode="clip") > _SURE
+        later_s = sections.piece_starts_s[1:] if sections else []
+        played = np.zeros(len(times_s), bool)
+        for frames in np.split(np.arange(len(times_s)), np.searchsorted(times_s, later_s)):
+            heard = frames[music[frames]]
+            own = Pitch(line.guess_hz[heard], line.voiced[heard], line.confidence[heard], _STEP_S)
+            played[frames] = _leads(own, surely_sung_s=float(sure[heard].sum()) * _STEP_S)
+        if played.all():
+            return replace(line, followed="instrument")
+        if played.any():
+            sung = Pitch(
+                np.where(played, line.guess_hz, sung.guess_hz),
+                np.where(played, line.voiced, sung.voiced),
+                np.where(played, line.confidence, sung.confidence),
+                _STEP_S,
+                played=played,
+            )
     if not sung.voiced.any():
-        raise Skipped("No voice was heard.")
+        raise Skipped(NO_VOICE)
     return sung
 
 

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Booleans, Floats, Strings
+from analysis.errors import Skipped
 from analysis.method import Summary
 from analysis.results.layers import Column, Layer, regions
 
 KINDS = ("unmetered", "metered", "drum", "speech", "applause", "silence")
 MELODY = ("unmetered", "metered")
 MUSIC = (*MELODY, "drum")
+SHORTEST_PIECE_S = 12.0  # shorter music is a piece only in a file that has nothing longer
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,21 @@ class Sections:
 
     def seconds_of(self, *kinds: str) -> float:
         return float((self.ends_s - self.starts_s)[np.isin(self.kinds, kinds)].sum())
+
+    def unmusical(self, times_s: Floats) -> Booleans:
+        """Whether each time lies in a tape's speech, applause or silence.
+
+        A file with hardly any music is no tape, and all of it is for the analyses to hear.
+        """
+        is_tape = self.seconds_of(*MUSIC) >= SHORTEST_PIECE_S
+        return ~self.among(MUSIC, times_s) & is_tape
+
+    def require_music(self) -> None:
+        """For the analyses that would make notes or beats of an announcement."""
+        music_s = self.seconds_of(*MUSIC)
+        for kind in ("speech", "applause"):
+            if music_s < min(SHORTEST_PIECE_S, self.seconds_of(kind) / 2):
+                raise Skipped(f"This is {kind}, not music.")
 
     def layers(self) -> list[Layer]:
         return [regions("sections", self.starts_s, self.ends_s, Column("kind", self.kinds))]

@@ -12,6 +12,7 @@ ANALYSES = (
                 "network",
                 "analysis.sections.network:find_sections",
                 "A small network on what the concert network heard",
+                weights=("concert", "sections"),
             ),
         ),
     ),

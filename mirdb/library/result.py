@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.contours import Contour
 from analysis.errors import InputError
 from analysis.io.folder import files_at_risk, write_folder
 from analysis.io.layers import layers_of
 from analysis.io.packed import sounds_of
+from analysis.io.piece_table import piece_table
 from analysis.io.roi_tables import event_table, roi_table
 from analysis.io.spike_exports import WriteWhole, in_frames
 from analysis.registry import ANALYSES
@@ -60,6 +62,8 @@ class Result:
         self._write_whole = write_whole
 
     def __getattr__(self, name: str) -> Any:
+        if name == "contour":  # Python comes here when the property raises NoResult
+            self._found("pitch")
         if name not in ANALYSES:
             known = ", ".join(vars(self).get("results", ())) or "none"
             raise NoResult(f"A result has no {name!r}. The analyses in this one: {known}.")
@@ -73,9 +77,9 @@ class Result:
         """The names that `table` takes.
 
         >>> result.tables
-        ['pitch', 'tonic']
+        ['sections', 'pitch', 'tonic', 'pieces']
         """
-        return [*self._layers(self.results), *self._roi_tables()]
+        return [*self._layers(self.results), *self._row_tables()]
 
     @property
     def rate_hz(self) -> int | None:
@@ -85,6 +89,16 @@ class Result:
         32000
         """
         return next((sound.rate_hz for sound in sounds_of(self.results).values()), None)
+
+    @property
+    def contour(self) -> Contour:
+        """The pitch, for `find_phrase`. It has no tonic if none was analysed.
+
+        >>> result.contour.rate_hz, round(result.contour.tonic_hz)
+        (100.0, 208)
+        """
+        pitch, tonic = self._found("pitch"), self.results.get("tonic")
+        return Contour(pitch.f0_hz, 1 / pitch.hop_s, tonic.tonic_hz if tonic else None)
 
     def table(self, name: str, *, per_frame: bool = False) -> "DataFrame":
         """A table with the columns and rounding of its CSV file, by its name or its analysis's.
@@ -97,8 +111,8 @@ class Result:
         from pandas import DataFrame
 
         name = str(name).removesuffix(".csv")
-        if name in (of_rois := self._roi_tables()):
-            table = DataFrame({key: _listed(each) for key, each in of_rois[name]().items()})
+        if name in (of_rows := self._row_tables()):
+            table = DataFrame({key: _listed(each) for key, each in of_rows[name]().items()})
             return table.astype({"noise": float}).round({"noise": 3}) if "noise" in table else table
         by_frame = per_frame and name == "spikes"
         columns = (in_frames(self.spikes).layers()[0] if by_frame else self._layer(name)).table()
@@ -161,8 +175,9 @@ class Result:
         """
         from mirdb.library.figure import figure
 
-        if of_rois := [name for name in self._roi_tables() if name in names]:
-            raise InputError(f"The table {of_rois[0]!r} has no plot. Use plot('spikes').")
+        if of_rows := [name for name in self._row_tables() if name in names]:
+            other = "sections" if of_rows[0] == "pieces" else "spikes"
+            raise InputError(f"The table {of_rows[0]!r} has no plot. Use plot({other!r}).")
         layers = [self._layer(name) for name in names] or [*self._layers(self.results).values()]
         return figure(self.name, self.duration_s, layers, {} if layers else sounds_of(self.results))
 
@@ -205,7 +220,7 @@ class Result:
         return path
 
     def __repr__(self) -> str:
-        lines = (f"  {name:<12}{method:<18}{found}" for name, method, found in self._rows())
+        lines = (f"  {name:<12}{method:<24}{found}" for name, method, found in self._rows())
         return "\n".join([self._heading(), *lines, *(f"  warning: {w}" for w in self.warnings)])
 
     def _repr_html_(self) -> str:
@@ -253,7 +268,10 @@ class Result:
                 return layers.get(name) or next(iter(layers.values()))
         raise InputError(f"There is no table {name!r}. This result has: {_or_none(self.tables)}.")
 
-    def _roi_tables(self) -> dict[str, Any]:
+    def _row_tables(self) -> dict[str, Any]:
+        """Those that are no layer."""
+        if pieces := piece_table(self.analyses):
+            return {"pieces": lambda: pieces}
         spikes, accepted = self.results.get("spikes"), self._accepted
         if not (spikes and accepted):
             return {}

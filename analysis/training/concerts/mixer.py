@@ -220,3 +220,34 @@ def mix_scene(rng: Generator, parts: Parts, length: int) -> Scene:
     return Scene(
         stems, mixture, stage.f0_hz, drum.onsets_s, drum.strokes, known, known, stage.lead_hz()
     )
+
+
+def mix_music(rng: Generator, parts: Parts, length: int, *, solo_drum: bool) -> tuple[Floats, bool]:
+    """Some seconds of a melody or else of a drum solo, and whether a drummer or a band plays."""
+    stage = _Stage(rng, parts, length)
+    way = 1 if solo_drum else rng.random()
+    if way < 0.12:
+        stage.bring_singer(stage.voice((0.7, 0.3, 0, 0)))
+        stage.bring(parts.backings, 5, -6, 5)
+    elif way < 0.9:
+        voice = stage.voice((0.3, 0.3, 0.4, 0), gamakas=0.3)
+        if way < 0.4 and parts.alapanas:
+            voice = singers.sing(rng, pick(rng, parts.alapanas), length, reach=8, gamakas=False)
+        elif way < 0.47:
+            voice = singers.held(rng, voice)
+        if singing := stage.chance(0.72):
+            stage.bring_singer(voice)
+        if not singing or stage.chance(0.5):
+            stage.bring_player(voice.f0_hz, -12 if singing else -2, 2, violins=0.6)
+    elif not solo_drum:
+        stage.bring(parts.melodies, 4, 0, 0)
+    if not solo_drum and not stage.stems.any():
+        return mix_music(rng, parts, length, solo_drum=False)
+    if solo_drum or (way >= 0.12 and stage.chance(0.5)):
+        stage.bring_drummer(0 if solo_drum else -18, 3)
+    if stage.chance(0.55):
+        stage.bring(parts.drones, 4, -26, -5)
+    stems = stage.stems
+    if stage.chance(0.6):
+        stems = effects.in_room(rng, stems, rng.uniform(-18, 2) + rng.uniform(-3, 3, 3))
+    return stems.sum(axis=0), stage.drum is not None or way < 0.12

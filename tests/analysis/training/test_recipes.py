@@ -20,6 +20,9 @@ SMALLER = {
     "recipes.spikes": {"COPIES": 40},
     "recipes.strokes": {"SCENES": 30},
     "recipes.tala": {"PERFORMANCES": 6},
+    "recipes.tala_pointer": {"EXCERPTS": 4, "THEKAS": 6, "TRIALS": 6},
+    "recipes.sections": {"TAPES": 1, "VALID_TAPES": 1, "STRETCHES": 3, "PERFORMANCES": 2},
+    "recipes.raga": {"FOLDS": 2},
     "concerts.validation": {"_SCENES": 8},
     "duets.fitting": {"_VALID_MIXTURES": 2},
 }

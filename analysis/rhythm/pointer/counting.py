@@ -21,7 +21,7 @@ from analysis.rhythm.pointer.decoding import (
     place_probabilities,
 )
 from analysis.rhythm.pointer.readings import Reading
-from analysis.rhythm.talas import Tala, shipped_talas
+from analysis.rhythm.talas import Tala
 
 # All of these were chosen on `valid`.
 _FREE = Motion(jitter=0.7, drift=3.0, restart=25.0)
@@ -43,6 +43,7 @@ class Count:
     # For each tick, what the measured confidences of the beat and of its number are read from.
     beat_measures: Floats
     place_measures: Floats
+    case: str  # which of the model's confidences reads them
 
 
 def find_pulse(heard: Heard) -> Path:
@@ -66,7 +67,9 @@ def count(
 ) -> Count:
     """`marks` are the frames of samas."""
     cues = cues_on(heard, pulse.frames)
-    options = readings.readings_of([tala] if tala else shipped_talas(), cues.per_minute, gait)
+    options = readings.readings_of(
+        [tala] if tala else readings.talas_of(cues.drum), cues.per_minute, gait
+    )
     scores = np.array([readings.reading_score(cues, each, model) for each in options])
     ticks_between = np.rint(np.diff(np.interp(marks, pulse.frames, np.arange(len(pulse.frames)))))
     fitting = [
@@ -115,8 +118,9 @@ def count(
         reading,
         path,
         dict(sorted(talas.items(), key=lambda each: -each[1])),
-        _measures(in_phase * of_level[index], path, reading, marks),
-        _measures(on_place * odds[index], path, reading, marks),
+        _measures(in_phase * of_level[index], path, marks),
+        _measures(on_place * odds[index], path, marks),
+        "marked" if marks else "theka" if reading.tala.theka else "unaided",
     )
 
 
@@ -140,7 +144,7 @@ def _weigher(heard: Heard, lean: int = 1) -> Weigh:
     def weigh(parts: int, lengths: Floats) -> Floats:
         sources = ("theka" if heard.drum in ("tabla", "kit") else "free", "sung")
         kept = np.array([np.interp(lengths, _LENGTHS, _KEPT[each]) for each in sources])
-        return kept * {1: lean, 3: 0.5 * (lean > 0)}.get(parts, 1)
+        return kept * {1: lean, 3: 0.5 * lean}.get(parts, 1)
 
     return weigh
 
@@ -231,11 +235,11 @@ def _evidence(cues: Cues, reading: Reading, model: dict[str, Any], *, marked: bo
     return both * (_WEIGHT_AMONG_MARKS if marked else 1)
 
 
-def _measures(probability: Floats, path: Path, reading: Reading, marks: Sequence[int]) -> Floats:
+def _measures(probability: Floats, path: Path, marks: Sequence[int]) -> Floats:
     belief = np.arcsinh(logit(probability.clip(1e-3, 1 - 1e-4)))
     clear = np.tanh(clarity(path) / 3)
     if not marks:
-        return np.column_stack([belief, clear, belief * clear, belief * bool(reading.tala.theka)])
+        return np.column_stack([belief, clear, belief * clear])
     nearest = np.array(marks)[_nearest(np.array(marks), path.frames)]
     far = np.log1p(np.abs(path.frames - nearest) / (8 * RATE_HZ))
     between = (path.frames >= marks[0]) & (path.frames <= marks[-1])

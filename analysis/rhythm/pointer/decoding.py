@@ -140,5 +140,5 @@ def _mark_costs(offsets: Integers, periods: Integers, cycle: int) -> Floats:
     """The tick that is nearest to a mark is sama, and should be near it."""
     nearest = np.abs(offsets[:, None]) <= periods / 2 + 1
     costs = np.full((len(offsets), 1, cycle), _AGAINST_A_MARK)
-    costs[:, 0, 0] = (offsets / RATE_HZ / _TAP_S) ** 2 / 2
+    costs[:, 0, 0] = (off := offsets / RATE_HZ / _TAP_S) ** 2 / 2 + (off / 2) ** 6
     return np.asarray(costs * nearest[..., None], np.float32)

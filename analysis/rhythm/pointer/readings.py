@@ -51,6 +51,11 @@ def shipped_model() -> dict[str, Any]:
     return arrays | settings
 
 
+def talas_of(drum: Drum) -> list[Tala]:
+    """Those that can be recognised. A mridangam plays no theka."""
+    return [each for each in shipped_talas() if not (each.theka and drum == "mridangam")]
+
+
 def readings_of(talas: Iterable[Tala], per_minute: float, gait: int | None = None) -> list[Reading]:
     """Those within an octave of the tāla's usual tempos; for a tāla with none, the nearest."""
     readings = []

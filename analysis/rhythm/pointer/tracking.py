@@ -80,7 +80,7 @@ def metre_in(
     if kept.sum() < _LEAST_TICKS:
         raise Skipped("No steady pulse is kept.")
     counted = count(heard, pulse, model, tala, marks, tempo_factor, gait)
-    path, reading, which = counted.path, counted.reading, "marked" if marks else "unaided"
+    path, reading, which = counted.path, counted.reading, counted.case
     times_s, numbers, ticks = beats_of(counted)
     listed = np.interp(times_s * RATE_HZ, pulse.frames, kept) > 0.5
     if listed.sum() < 2:

@@ -43,7 +43,7 @@ def train(options: TrainingOptions) -> None:
     trials = [*sung_trials(rng, sung, EXCERPTS), *theka_trials(rng, THEKAS)]
     weights = _reading_weights(trials, model)
     valid = [*sung_trials(rng, marked_recordings(corpus, "valid"), TRIALS)]
-    weights |= _confidences(rng, [*valid, *theka_trials(rng, TRIALS // 3)], model | weights)
+    weights |= _confidences(rng, [*valid, *theka_trials(rng, TRIALS)], model | weights)
     write_weights(options.out, weights, model | {"named from": _named_from(valid, model | weights)})
 
 
@@ -133,7 +133,7 @@ def _reading_weights(trials: list[Trial], model: dict[str, Any]) -> dict[str, Fl
     rng, of_reading, of_place = np.random.default_rng(0), [], []
     for cues, truth, first in filter(None, (_on_true_ticks(rng, each) for each in trials)):
         struck, tables = cues.struck[: max(96, truth.cycle)], {}
-        for reading in readings.readings_of(shipped_talas(), cues.per_minute):
+        for reading in readings.readings_of(readings.talas_of(cues.drum), cues.per_minute):
             prior = readings.log_prior(reading, cues.per_minute, cues.drum, model)
             if prior > -12:
                 whole = [prior - np.log(reading.cycle), *readings.returning(cues, reading).ravel()]
@@ -166,7 +166,7 @@ def _confidences(rng: Generator, trials: list[Trial], model: dict[str, Any]) -> 
     for trial in trials:
         marked, pulse = trial.marked, find_pulse(trial.heard)
         marks = tapped(rng, marked, rng.choice([8, 30, 1e4, 1e4]))
-        for which, its_marks in (("unaided", []), ("marked", marks))[: 1 + bool(marks)]:
+        for its_marks in ([], marks)[: 1 + bool(marks)]:
             tala = marked.tala if rng.random() < (0.8 if its_marks else 0.4) else None
             counted = count(trial.heard, pulse, model, tala, its_marks)
             times_s, numbers, ticks = beats_of(counted)
@@ -176,11 +176,15 @@ def _confidences(rng: Generator, trials: list[Trial], model: dict[str, Any]) -> 
             on_place = on_beat & (numbers == marked.numbers[nearest])
             on_place &= counted.reading.tala.beats == marked.tala.beats
             taken = rng.integers(len(ticks), size=20)
-            rows[f"beat {which}"].append(np.c_[counted.beat_measures[ticks], on_beat][taken])
-            rows[f"place {which}"].append(np.c_[counted.place_measures[ticks], on_place][taken])
+            rows[f"beat {counted.case}"].append(np.c_[counted.beat_measures[ticks], on_beat][taken])
+            rows[f"place {counted.case}"].append(
+                np.c_[counted.place_measures[ticks], on_place][taken]
+            )
     weights = {}
     for name, each in rows.items():
         table = np.concatenate(each)
+        # Two rows of no evidence, one right and one wrong, keep a small sample from being certain.
+        table = np.vstack([table, np.c_[np.zeros((2, table.shape[1] - 1)), [0, 1]]])
         fitted = LogisticRegression(C=0.1).fit(table[:, :-1], table[:, -1])
         weights[name] = np.append(fitted.coef_[0], fitted.intercept_)
     return weights
@@ -191,7 +195,7 @@ def _named_from(trials: list[Trial], model: dict[str, Any]) -> float:
     claims = []
     for trial in trials:
         cues = cues_on(trial.heard, find_pulse(trial.heard).frames)
-        options = readings.readings_of(shipped_talas(), cues.per_minute)
+        options = readings.readings_of(readings.talas_of(cues.drum), cues.per_minute)
         odds = softmax([readings.reading_score(cues, each, model) for each in options])
         best = options[odds.argmax()].tala
         claims.append(

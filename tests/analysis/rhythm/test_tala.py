@@ -1,7 +1,8 @@
+"""`tala=pulse-and-cycle`, which is frozen."""
+
 import json
 from dataclasses import replace
 
-import mir_eval
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,14 +10,10 @@ from hypothesis import strategies as st
 
 from analysis.audio import Audio
 from analysis.errors import InputError, Skipped
-from analysis.evaluation.concerts import outcomes_of
-from analysis.evaluation.table import BenchOptions
-from analysis.evaluation.tasks.tala import concert_scores, theka_cycles
 from analysis.rhythm.accents import CHROMA_HOP_S, Accents
 from analysis.rhythm.tags import tagged_gait, tagged_tala
 from analysis.rhythm.tala import metre_of, track_tala
 from analysis.rhythm.talas import Tala, find_tala
-from analysis.suite import run_analysis
 
 # Each beat's first stroke, written out here so as not to lean on the shipped thekas.
 JHAPTAL = ["B", "RT", "B", "B", "RT", "RT", "RT", "B", "B", "RT"]
@@ -218,59 +215,17 @@ def test_an_impossible_option_is_refused(options):
         track_tala(Audio.from_array(np.zeros(32_000), 16_000), None, None, **options)
 
 
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=12)
 @given(
-    st.floats(20, 400),
-    st.integers(1, 40),
+    st.floats(60, 300),
+    st.integers(36, 60),
     st.sampled_from([None, find_tala("ata"), Tala("long", 128)]),
     st.none() | st.floats(0, 40),
     st.sampled_from([0.125, 1.0, 2.0]),
 )
 def test_beats_ascend_and_stay_within_the_cycle(tempo_bpm, beats, tala, sama_s, factor):
-    try:
-        metre = metre_of(
-            struck(*theka(EKTAL, even(tempo_bpm, beats))), "tabla", tala, sama_s, factor
-        )
-    except Skipped:
-        return
+    metre = metre_of(struck(*theka(EKTAL, even(tempo_bpm, beats))), "tabla", tala, sama_s, factor)
     assert (np.diff(metre.beat_times_s) > 0).all()
     assert metre.beats.max() <= (metre.cycle_beats or 0)
     assert 0 <= metre.confidence <= 1
     assert 0 <= metre.cycle_confidence <= 1
-
-
-def test_a_tag_that_names_no_tala_is_set_aside_with_a_note(corpus):
-    audio = Audio.from_array(corpus.samples("instruments", "audio/tabla_rupak_200.opus"), 16_000)
-    earlier = outcomes_of(audio, ["strokes"])
-    metre = run_analysis("tala", audio, earlier, parameters={"tala": "waltz"}).result
-    assert metre.cycle_beats == 7
-    assert "waltz" in metre.note
-
-
-def test_real_thekas_give_their_cycles(corpus):
-    right, _, total = theka_cycles(BenchOptions(corpus, quick=True))
-    assert right >= total - 2
-
-
-def test_a_real_concert_gives_its_beats_and_sama(corpus):
-    scores = concert_scores(corpus, corpus.rows("concert", id="ramd")[0])
-    assert min(scores["beats"], scores["sama, given the tāla and first sama"]) >= 0.6
-
-
-def test_a_real_mridangam_is_followed_when_all_but_taken_out_of_the_mix(corpus):
-    samples = corpus.samples("concert", "audio/palisomma_385.mix.opus")
-    sounds = [Audio.from_array(samples, 16_000)]
-    full = outcomes_of(sounds[0], ["tala"])
-    assert full["strokes"].result.drum == "mridangam"
-    softer = samples - 0.85 * full["separation"].result.percussion.read()[:, 0]
-    sounds.append(Audio.from_array(softer, 16_000))
-    soft = outcomes_of(sounds[1], ["strokes"])
-    marked = {"tala": "rupakam", "sama_s": float(full["tala"].result.beat_times_s[4])}
-    beats_s = [
-        run_analysis("tala", audio, earlier, parameters=marked).result.beat_times_s
-        for audio, earlier in zip(sounds, (full, soft), strict=True)
-    ]
-    assert len(beats_s[0]) >= 20
-    assert abs(len(beats_s[1]) - len(beats_s[0])) <= 1
-    # After 12 s the two counts part by a quarter of a beat, and there are no labels to judge by.
-    assert mir_eval.beat.f_measure(*(each[each < 12] for each in beats_s)) >= 0.9

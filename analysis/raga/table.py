@@ -28,10 +28,10 @@ THATS = {
     "Toḍī": "S r g M P d N",
 }
 
-_CARNATIC_SVARAS = ("S", "R1", "R2", "G2", "G3", "M1", "M2", "P", "D1", "D2", "N2", "N3")
+CARNATIC_SVARAS = ("S", "R1", "R2", "G2", "G3", "M1", "M2", "P", "D1", "D2", "N2", "N3")
 _VIVADI_POSITIONS = {"G1": 2, "R3": 3, "N1": 9, "D3": 10}
 _POSITIONS = _VIVADI_POSITIONS | {
-    name: position for names in (SVARAS, _CARNATIC_SVARAS) for position, name in enumerate(names)
+    name: position for names in (SVARAS, CARNATIC_SVARAS) for position, name in enumerate(names)
 }
 _SVARA = re.compile(r"([A-Za-z]\d?)('{0,2}|,{0,2})")
 
@@ -85,7 +85,7 @@ class Raga:
         if self.tradition == "hindustani":
             return SVARAS[position]
         vivadi = (name for name in self.vivadi if _POSITIONS[name] == position)
-        return next(vivadi, _CARNATIC_SVARAS[position])
+        return next(vivadi, CARNATIC_SVARAS[position])
 
     def notation(self, melody: Iterable[int]) -> str:
         """Semitones from middle Sa as the table writes them, such as "N3, S G3 P S'"."""

@@ -13,6 +13,7 @@ from django.utils import timezone
 from analysis.spikes.indicators import known_indicator
 from mirdb.catalog import effective, inheritance, scheduling
 from mirdb.catalog.models import Collection, Correction, Recording, Run, Status, Track
+from mirdb.catalog.ragas import RAGA_DETAILS
 
 _MEMBERS: Any = Recording.collections.through
 
@@ -41,6 +42,8 @@ class Batch:
             self._of_pieces[recording.pk][name] = value
         if name == "tala":
             self._to_derive.add(recording.pk)
+            self._to_analyse.add(recording.pk)
+        if name in RAGA_DETAILS:
             self._to_analyse.add(recording.pk)
         if name == "indicator" and known_indicator(value) != known_indicator(
             getattr(recording, name)

@@ -17,6 +17,7 @@ from mirdb.catalog.extras import cleaned_extra
 from mirdb.catalog.models import Kind, Recording, Status, Track
 from mirdb.catalog.performers import cleaned_performers
 from mirdb.catalog.plain import plain_text
+from mirdb.catalog.ragas import RAGA_DETAILS
 from mirdb.catalog.signals import recording_changed
 
 HOLDING_DETAILS = ("identifier", "rights", "extra", "access", "embargo_until")
@@ -75,12 +76,15 @@ def edit(recording: Recording, **fields: Any) -> None:
         owner.refresh_from_db()
         columns = cleaned(owner, fields)
         new_tala = isinstance(owner, Track) and columns.get("tala", owner.tala) != owner.tala
+        new_raga = any(
+            columns[name] != getattr(owner, name) for name in columns.keys() & RAGA_DETAILS
+        )
         if "collections" in columns:
             owner.collections.set(columns.pop("collections"))
         for name, value in columns.items():
             setattr(owner, name, value)
         owner.save(update_fields=list(columns))
-        if "indicator" in columns:
+        if "indicator" in columns or new_raga:
             scheduling.request_analysis(owner)
         if isinstance(owner, Track) and new_tala:
             scheduling.request_analysis(owner)

@@ -26,6 +26,7 @@ from mirdb.catalog.models import (
     Track,
     VoiceSegment,
 )
+from mirdb.catalog.raga_suggestions import replace_heard
 from mirdb.catalog.results import effective_result, machine_result, matches
 
 BATCH = 2000
@@ -45,6 +46,8 @@ def replace(recording: Recording, run: Run, result: Any) -> None:
             _replace_beats(owner, result)
         case "melody":
             _replace_notes(owner, result)
+        case "raga":
+            replace_heard(owner, result)
         case "gender":
             _replace_segments(owner, result)
     if run.analysis in TAGS:

@@ -14,6 +14,7 @@ from mirdb.catalog.models import (
     TalaDefinition,
     Track,
 )
+from mirdb.catalog.ragas import RagaTable, tradition_of
 from mirdb.catalog.results import stored_traces
 
 GRID_CORRECTIONS = (Correction.Field.SAMA_S.value, Correction.Field.TEMPO_FACTOR.value)
@@ -27,6 +28,12 @@ def curators_options(
         options = {field: corrections[field] for field in GRID_CORRECTIONS if field in corrections}
         if recording.tala:
             options["tala"] = _tala_option(recording.tala)
+    elif analysis == "melody" and isinstance(recording, Track):
+        # Passed whole, so that a change of its grammar makes the run stale.
+        raga = RagaTable().of(recording)
+        options = {"raga": raga.as_json()} if raga else {}
+    elif analysis == "raga" and isinstance(recording, Track):
+        options = {"tradition": tradition_of(recording.tradition)}
     elif isinstance(recording, NeuronRecording):
         options = _indicator_option(recording)
     else:

@@ -7,13 +7,18 @@ from django.db.models import F, Q, QuerySet
 
 from analysis.registry import CORRECTABLE_TAGS
 from mirdb.catalog.models import Run, Status, Track, VoiceSegment
+from mirdb.catalog.raga_suggestions import flagged
+from mirdb.catalog.ragas import RagaTable
 from mirdb.catalog.results import default_runs
 
+_WITH_A_SHORTLIST = Run.objects.filter(analysis="raga", status=Run.Status.DONE).values("recording")
 SCOPES = {
     "new": Q(published=False, rejected=False),
     "unconfirmed": Q(rejected=False, confidence__isnull=False)
     & Q(*((f"{tag.field}_review", "") for tag in CORRECTABLE_TAGS.values()), _connector=Q.OR),
     "rejected": Q(rejected=True),
+    "no-raga": Q(rejected=False, raga="", pk__in=_WITH_A_SHORTLIST),
+    "doubted-raga": Q(rejected=False),  # and flagged, which takes the table to tell
 }
 SHORTEST_CLIP_S, LONGEST_CLIP_S = 4.0, 8.0
 TYPICAL_FROM_S = 1.5  # a shorter segment is too little to judge a voice by
@@ -40,6 +45,8 @@ class Heard:
 def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Track]:
     """Analysed tracks, the least certain first. One with no tag at all is the least certain."""
     tracks = Track.objects.kept().pieces().filter(SCOPES[scope])
+    if scope == "doubted-raga":
+        tracks = tracks.filter(pk__in=flagged(RagaTable()))
     if collection is not None:
         tracks = tracks.filter(collections=collection)
     # A correction queues a track again, which must not take it from under the curator's hands.

@@ -94,7 +94,7 @@ def _facet(of: Filter, tally: Tally, sample: Sample, query: Query, aliases: Alia
         for value in query.chosen.get(of.name, ())
     }
     commonest_first = (key for key, _, _ in sorted(tally, key=lambda row: (-row[2], row[0])))
-    usual = aliases.usual_keys([*commonest_first, *typed]) if named else {}
+    usual = aliases.of(of.name).usual_keys([*commonest_first, *typed]) if named else {}
     for key, shown, count in tally:
         spellings[usual.get(key, key)][shown] += count
     chosen = {usual.get(key, key): value for key, value in typed.items()}

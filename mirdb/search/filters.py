@@ -58,7 +58,7 @@ class Name:
         return Q(**{f"entry__{self.name}__in": self.keys(values, aliases)})
 
     def keys(self, values: Sequence[str], aliases: Aliases) -> list[str]:
-        found = (aliases.stored_keys(self.key(value), self.name) for value in values)
+        found = (aliases.of(self.name).stored_keys(self.key(value), self.name) for value in values)
         return sorted({key for keys in found for key in keys})
 
 

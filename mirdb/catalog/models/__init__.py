@@ -3,6 +3,7 @@
 from mirdb.catalog.models.annotations import Annotation
 from mirdb.catalog.models.archive import Archive
 from mirdb.catalog.models.curation import Correction, GroundTruth, Refit, TalaDefinition, TrialTable
+from mirdb.catalog.models.ragas import HeardRaga, RagaCheck, RagaDefinition
 from mirdb.catalog.models.recordings import (
     Collection,
     GenderLabel,
@@ -29,11 +30,14 @@ __all__ = [
     "Features",
     "GenderLabel",
     "GroundTruth",
+    "HeardRaga",
     "Kind",
     "NasalityLabel",
     "NeuronRecording",
     "Note",
     "Onset",
+    "RagaCheck",
+    "RagaDefinition",
     "Recording",
     "Refit",
     "Review",

@@ -12,6 +12,7 @@ from mirdb.review.fields.description import AccessLevel, Embargo, Extra, Perform
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
 from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
 from mirdb.review.fields.pieces import Pieces
+from mirdb.review.fields.ragas import RagaChecked, Ragas
 from mirdb.review.fields.shares import Shares
 from mirdb.review.fields.trials import TrialTimes
 
@@ -61,6 +62,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Corrected("sama_s", "Sama (s)"),
         Corrected("tempo_factor", "Tempo factor"),
         Onsets("onsets", "Onsets"),
+        RagaChecked("raga_checked", "Doubted rāga"),
     ),
     Kind.NEURONS: _by_name(
         *_SHARED,
@@ -82,6 +84,7 @@ ARCHIVE_FIELDS = _by_name(
     *(Model(f"{tag}_model", f"{tag.capitalize()} model") for tag in refits.TAGS),
     CollectionDetails("collection_details", "Collection"),
     Talas("talas", "Tālas"),
+    Ragas("ragas", "Rāgas"),
     Shares("shares", "Shared"),
 )
 

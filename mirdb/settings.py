@@ -32,6 +32,9 @@ def _package_folder(name: str) -> Path:
 PACKAGE_DIR = Path(__file__).parent
 DATA_DIR = Path(os.environ.get("MIRDB_DATA") or "data").expanduser().resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+# Numba keeps what it compiles beside the source, which a container's user cannot write to.
+if not os.access(_package_folder("analysis"), os.W_OK):
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(DATA_DIR / "compiled"))
 
 MIRDB_PRIVATE = _flag("MIRDB_PRIVATE")
 MIRDB_METRICS_TOKEN = os.environ.get("MIRDB_METRICS_TOKEN", "")
@@ -69,6 +72,7 @@ INSTALLED_APPS = [
     "mirdb.api",
     "mirdb.dashboards",
     "mirdb.neurons",
+    "mirdb.phrases",
     "mirdb.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -150,6 +150,7 @@ def build_assets(recording):
     for recipe in recipes_for(recording.kind):
         needed = {need: effective_result(recording, need) for need in recipe.needs}
         if all(needed.values()):
+            needed |= {name: effective_result(recording, name) for name in recipe.uses}
             save_asset(
                 recording, recipe.name, recipe.load()(source, **needed), version=recipe.version
             )

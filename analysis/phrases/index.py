@@ -21,8 +21,6 @@ from analysis.phrases.frames import KEY_CENTS, OCTAVE, SILENT, frames_of, interv
 from analysis.phrases.query import Query
 from analysis.phrases.search import Hit, Passages, scan
 
-VERSION = 1  # of what `arrays_of` gives
-
 _POINTS = 16
 _STEPS = OCTAVE // KEY_CENTS  # the code after these is silence
 _SPACINGS = (2, 4, 8, 16, 32)  # frames between a window's points
@@ -34,7 +32,10 @@ _SOFT = 60  # cents
 
 
 def arrays_of(contour: Contour) -> dict[str, Any]:
-    """What to store of a contour, as with `np.savez_compressed`: at most 180 kB an hour."""
+    """What to store of a contour, as with `np.savez_compressed`: at most 180 kB an hour.
+
+    Raise `INDEX_VERSION` when it changes.
+    """
     return {"frames": frames_of(contour), "has_tonic": np.array(contour.tonic_hz is not None)}
 
 

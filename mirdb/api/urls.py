@@ -27,6 +27,7 @@ urlpatterns = [
     path("", include("mirdb.api.neurons.urls")),
     path("neuron-recordings/<int:pk>/trials/", include("mirdb.api.neurons.trial_urls")),
     path("", include("mirdb.api.packed")),
+    path("", include("mirdb.api.phrases")),
     path("", include("mirdb.api.pieces")),
     path("", include("mirdb.api.scholarship.urls")),
     path("", include("mirdb.api.shares")),

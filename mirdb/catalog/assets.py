@@ -21,6 +21,7 @@ class AssetRecipe:
     kind: Kind = Kind.TRACK
     version: int = 1  # raise it, and stored assets are built again
     needs: tuple[str, ...] = ()
+    uses: tuple[str, ...] = ()  # as its needs, but each is None where there is no result
 
     def load(self) -> Callable[..., Any]:
         function: Callable[..., Any] = pkgutil.resolve_name(self.path)

@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> int:
     listener = _listen(arguments.host, arguments.port)
     open_archive()
     from mirdb.demo import add_demo_once
-    from mirdb.jobs.queue import LONG, SHORT
+    from mirdb.jobs.queue import CLIPS, LONG, SHORT
     from mirdb.jobs.supervisor import Child, Supervisor, WorkerChild, python
 
     host, port = listener.getsockname()[:2]
@@ -55,6 +55,7 @@ def run(arguments: Namespace) -> int:
             # A worker for each queue, so that a song does not wait for a concert.
             supervisor.add(WorkerChild(SHORT))
             supervisor.add(WorkerChild(LONG))
+            supervisor.add(WorkerChild(CLIPS))
         add_demo_once(wanted=not (arguments.no_demo or arguments.web_only))
         while not (supervisor.stopping or _answers(host, port)):
             supervisor.tick()

@@ -15,13 +15,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     open_archive()
-    from mirdb.jobs.queue import LONG, SHORT
+    from mirdb.jobs.queue import CLIPS, LONG, SHORT
     from mirdb.jobs.supervisor import Supervisor, WorkerChild
 
     with Supervisor() as supervisor:
         supervisor.reach_broker()
         # A process for each queue, so that a song does not wait for a concert.
-        for line in [SHORT] if arguments.short_only else [SHORT, LONG]:
+        for line in [SHORT, CLIPS] if arguments.short_only else [SHORT, LONG, CLIPS]:
             supervisor.add(WorkerChild(line))
         print("The worker is waiting for recordings. Ctrl-C stops it.", flush=True)
         supervisor.run()

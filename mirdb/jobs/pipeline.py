@@ -302,7 +302,7 @@ class _Update:
                 if asset:
                     asset.delete()
                 continue
-            inputs = {need: self.inputs.identity(need) for need in recipe.needs}
+            inputs = {need: self.inputs.identity(need) for need in self._given_to(recipe)}
             fingerprint = digest(self.source_identity, recipe.version, inputs)
             if asset is None or asset.fingerprint != fingerprint:
                 value, reason = self._make(recipe)
@@ -320,6 +320,9 @@ class _Update:
             if asset.reason:
                 self.failures.append(f"{recipe.name}: {asset.reason}")
 
+    def _given_to(self, recipe: AssetRecipe) -> list[str]:
+        return [*recipe.needs, *filter(self.inputs.is_done, recipe.uses)]
+
     def _needed(self, name: str) -> Any:
         return self.inputs[name].result
 
@@ -327,7 +330,8 @@ class _Update:
         """The asset's value, or why there is none."""
         source = self.source
         self.claim.begin(recipe.name)
-        needed = {need: self._needed(need) for need in recipe.needs}
+        needed = dict.fromkeys(recipe.uses)
+        needed |= {need: self._needed(need) for need in self._given_to(recipe)}
         try:
             return recipe.load()(source, **needed), ""
         except AnalysisError as error:

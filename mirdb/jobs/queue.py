@@ -1,7 +1,7 @@
 """Telling workers what waits. A message only names a row, so it may be lost or repeated."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.db import transaction
@@ -20,6 +20,7 @@ from mirdb.jobs.models import Task
 logger = logging.getLogger(__name__)
 
 SHORT, LONG = "short", "long"
+CLIPS = "clips"  # of searches by melody, for which someone is waiting; they have no rows
 LONG_TRACK_S = 15 * 60
 LONG_TRACES_SAMPLES = 10_000_000
 TIMEOUTS_S = {SHORT: 3600, LONG: 24 * 3600}
@@ -55,11 +56,11 @@ def worker_count() -> int | None:
         return None
 
 
-def queues(connection: Redis) -> dict[str, Queue]:
+def queues(connection: Redis, names: Iterable[str] = (SHORT, LONG)) -> dict[str, Queue]:
     prefix = f"mirdb-{Archive.get().key.hex[:12]}"
     return {
         name: Queue(f"{prefix}-{name}", connection, serializer=JSONSerializer)
-        for name in (SHORT, LONG)
+        for name in names
     }
 
 

@@ -24,7 +24,7 @@ from mirdb.catalog import outages
 from mirdb.catalog.assets import RECIPES
 from mirdb.jobs import broker, presence, recovery
 from mirdb.jobs.lifetime import end_with_parent
-from mirdb.jobs.queue import queues, taken_key
+from mirdb.jobs.queue import CLIPS, queues, taken_key
 from mirdb.jobs.work import TimeUp
 
 logger = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class ArchiveWorker(Worker):
         try:
             if not self._loaded:
                 self._loaded = True
-                _load_code_and_networks()
+                _load_code_and_networks(for_clips=queue.name.endswith(CLIPS))
             connections.close_all()  # a forked child must not share them
             super().execute_job(job, queue)
         finally:
@@ -97,7 +97,7 @@ def work(name: UUID, lines: list[str], kind: type[ArchiveWorker] = ArchiveWorker
     """Take jobs from those queues, the first named first, until stopped."""
     presence.show(name)
     connection = broker.connect_patiently()
-    by_line = outages.patiently(partial(queues, connection))
+    by_line = outages.patiently(partial(queues, connection, lines))
     connections.close_all()  # an idle worker holds none
     worker = kind(
         [by_line[line] for line in lines],
@@ -114,15 +114,19 @@ def work(name: UUID, lines: list[str], kind: type[ArchiveWorker] = ArchiveWorker
                 recovery.hand_back(name)
 
 
-def _load_code_and_networks() -> None:
+def _load_code_and_networks(*, for_clips: bool = False) -> None:
     """Once, before the first fork, so that no job pays for it. An idle worker stays small."""
     try:
         from mirdb.demo import concert, neurons
 
+        sound = Audio.from_array(concert.synthesise(cycles=1), concert.RATE_HZ)
+        if for_clips:
+            list(run_suite(sound.excerpt(0, 2), only="pitch"))
+            return
         for recipe in RECIPES.values():
             recipe.load()
         # Analysing a little of each kind fills every cache, whichever methods are the defaults.
-        list(run_suite(Audio.from_array(concert.synthesise(cycles=1), concert.RATE_HZ)))
+        list(run_suite(sound))
         dff, _ = neurons.simulate(rois=1, frames=600)
         list(run_suite(Traces(dff.astype("float32"), neurons.FRAME_RATE_HZ, ("cell",))))
     except Exception:

@@ -1,0 +1,1 @@
+"""Searching the archive by melody, and finding second copies of a performance."""

@@ -106,15 +106,19 @@ def cues_on(heard: Heard, ticks: Floats) -> Cues:
 
 
 def _in_threes(heard: Heard, ticks: Floats) -> tuple[float, float]:
-    """From how far the pulse's spectrum stands out at thirds of those rates, and at halves."""
+    """From the pulse's power at a third of those rates, against that at a half.
+
+    A periodogram over its noise is the log likelihood ratio of a sinusoid, less a constant.
+    """
     parts = melody.on_parts(ndimage.gaussian_filter1d(heard.pulse, 2, axis=0), ticks)
     size = 48 * melody.PARTS
     windows = np.pad(parts - parts.mean(axis=0), ((0, -len(parts) % size), (0, 0)))
     power = np.abs(np.fft.rfft(windows.reshape(-1, size, 2), axis=1)) ** 2
-    power = power.mean(axis=0) + 1e-12
-    standing = np.log1p(power / ndimage.median_filter(power, (15, 1))).sum(axis=1)
-    twos = standing[12] + standing[24]  # in cycles of the window's 48 ticks
-    return float(standing[32] + standing[64] - twos), float(standing[16] + standing[32] - twos)
+    noise = ndimage.median_filter(power.mean(axis=0), (15, 1)) + 1e-12
+    standing = (power / noise).clip(max=20).sum(axis=(0, 2)) / (2 * len(power) ** 0.5)
+    # The places are cycles in a window's 48 ticks.
+    halves, whole = standing[[[32, 64, 24, 48], [16, 32, 12, 24]]] @ [1, 1, -1, -1]
+    return float(halves), float(whole)
 
 
 def _returns(rows: Floats) -> Floats:

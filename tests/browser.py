@@ -5,13 +5,28 @@ from contextlib import contextmanager
 from importlib.resources import files
 from urllib.parse import urlsplit
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Locator, sync_playwright
 
 from tests.needs import missing
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--mute-audio"]
 OWN_HOSTS = (None, "localhost", "127.0.0.1")  # data: and blob: addresses have no host
 PHONE = {"width": 375, "height": 740}
+
+
+def _once_scripts_have_run(action):
+    """On a busy machine a control is drawn long before its page's scripts listen to it."""
+
+    def act(locator, *arguments, **options):
+        locator.first.wait_for(state="attached")
+        locator.page.wait_for_load_state("domcontentloaded")
+        return action(locator, *arguments, **options)
+
+    return act
+
+
+for _name in ("click", "check", "fill", "press", "select_option", "set_input_files"):
+    setattr(Locator, _name, _once_scripts_have_run(getattr(Locator, _name)))
 
 
 @contextmanager

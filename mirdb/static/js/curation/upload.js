@@ -184,6 +184,7 @@ function forgetUnfinished(line) {
 for (const chooser of dropzone.querySelectorAll("[data-chooses]")) {
   const input = byId(chooser.dataset.chooses);
   chooser.addEventListener("click", () => input.click());
+  chooser.disabled = false;
   input.addEventListener("change", () => {
     add(chosen(input.files));
     input.value = "";

@@ -13,7 +13,7 @@ class InputError(AnalysisError):
     ...     analysis_named("pich")
     ... except InputError as error:
     ...     print(error)
-    There is no analysis 'pich'. Choose from: separation, pitch, ...
+    There is no analysis 'pich'. Choose from: separation, sections, ...
     """
 
 

@@ -153,7 +153,12 @@ def reading_score(cues: Cues, reading: Reading, model: dict[str, Any]) -> float:
     score = log_prior(reading, cues.per_minute, cues.drum, model)
     score += float((model["returns"] * returning(cues, reading)).sum())
     if reading.is_triple:
-        score += cues.in_threes[reading.per_beat > 2]
+        # Never measured on a real triple gait, this may count for no more than the prior does.
+        score += float(
+            np.clip(
+                cues.in_threes[reading.per_beat > 2], *np.log([_TRIPLE_SHARE, 1 / _TRIPLE_SHARE])
+            )
+        )
     if not reading.tala.theka:
         return score
     windows = np.array_split(cues.struck, max(len(cues.ticks) // max(_WINDOW, reading.cycle), 1))

@@ -15,11 +15,12 @@ import pandas as pd
 import requests
 
 from analysis.audio import Audio
+from analysis.contours import Contour
 from analysis.errors import InputError
 from analysis.io.audio import decode_audio
 from analysis.io.packed import PACKED, sounds_of, unpack
 from analysis.traces import Orientation, ReadOptions, Unit
-from mirdb.library import uploading
+from mirdb.library import phrases, uploading
 from mirdb.library.connection import Connection, Refused
 from mirdb.library.errors import ArchiveError
 from mirdb.library.progress import BYTES, progress_bar
@@ -78,6 +79,26 @@ class Archive:
         ['Cortex']
         """
         return self._search("neuron-recordings", filters)
+
+    def find_phrase(
+        self,
+        query: Contour | str | os.PathLike[str] | tuple[Any, float, float],
+        *,
+        limit: int = 20,
+        raga: str | None = None,
+    ) -> pd.DataFrame:
+        """The passages of the archive that are most like the query, best first.
+
+        The query is typed svaras, a contour, the path of a clip, or a passage of a recording as
+        `(id, start_s, end_s)`. `raga` says which varieties the typed letters mean. A hit's `id`
+        is its piece's, and its times count from the start of that piece.
+
+        >>> archive.find_phrase("S R G M", limit=1).title.tolist()
+        ['Varnam']
+        """
+        if isinstance(query, tuple) and len(query) == 3:
+            query = self._find(query[0])[1]["id"], _plain(query[1]), _plain(query[2])
+        return phrases.find(self._connection, query, _plain(limit), raga)
 
     def result(self, id: Any, *, wait_s: float = 120) -> Result:
         """A recording's result with curators' corrections, by its id or its row of a search.

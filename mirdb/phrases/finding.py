@@ -9,11 +9,12 @@ from analysis.contours import Contour
 from analysis.errors import InputError
 from analysis.phrases.frames import OCTAVE, RATE_HZ, SA
 from analysis.phrases.query import LONGEST_S, Query
-from analysis.raga.table import find_raga, shipped_ragas
+from analysis.raga.table import find_raga
 from analysis.results.melody import SVARAS
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.models import Track
 from mirdb.catalog.pieces import overlap_s
+from mirdb.catalog.ragas import RagaTable
 from mirdb.catalog.results import pieces_in_use
 from mirdb.phrases import contours
 
@@ -44,7 +45,7 @@ def typed(svaras: str, raga: str = "") -> Phrase:
     """A rāga settles which variety a bare letter means."""
     scale = None
     if raga:
-        ragas = shipped_ragas()
+        ragas = RagaTable().ragas
         if not (named := find_raga(raga, ragas) or find_raga(raga, ragas, "carnatic")):
             raise InputError(f"The rāga {raga!r} is not known. Leave it out, or type as in R2 G3.")
         scale = [SVARAS[position] for position in named.positions]

@@ -3,6 +3,7 @@
 from django.urls import path
 
 from mirdb.dashboards.curation import archive, recordings
+from mirdb.dashboards.phrases import copies_page
 
 app_name = "curation"
 
@@ -10,6 +11,7 @@ urlpatterns = [
     path("upload/", recordings.upload_page, name="upload"),
     path("curate/", recordings.review_page, name="review"),
     path("curate/recordings/", recordings.recordings_page, name="recordings"),
+    path("curate/copies/", copies_page, name="copies"),
     path("curate/sheet/", recordings.sheet_page, name="sheet"),
     path("curate/history/", recordings.history_page, name="history"),
     path("curate/bin/", recordings.bin_page, name="bin"),

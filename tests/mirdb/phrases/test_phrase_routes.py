@@ -12,6 +12,7 @@ from mirdb.jobs.models import Task
 from mirdb.jobs.work import work_on
 from mirdb.phrases import clips, contours
 from mirdb.review.changes import edit
+from tests.factories import make_track
 from tests.mirdb.phrases.melodies import CENTS, SVARAS, sing, sung_track, wandering, with_phrase
 
 PHRASES = "/api/v1/phrases/"
@@ -74,7 +75,7 @@ def test_a_search_follows_what_is_stored_and_who_may_see_and_hear_it(visitor, cu
 
 
 def test_a_lost_contour_is_made_again_and_stops_no_search(visitor):
-    lost = sung_track("Lost", wandering(1, 60), status="done")
+    lost = sing(make_track("Lost"), wandering(1, 60))
     sung_track("Kept", with_phrase(2, at_s=4))
     store.delete(contours.stored().get(recording=lost).manifest)
     assert places(visitor.get(PHRASES, {"svaras": SVARAS}))[0] == ("Kept", 4)

@@ -6,6 +6,7 @@ import { startChanges } from "./changes.js";
 import { startCiting } from "./citing.js";
 import { startClicks } from "./clicks.js";
 import { startDrone } from "./drone.js";
+import { startFindingPassages } from "./find-passage.js";
 import { startGestures } from "./gestures.js";
 import { startLanes } from "./lanes.js";
 import { startMixer } from "./mixer.js";
@@ -29,6 +30,7 @@ startSvaras();
 startWheel();
 startAnnotations();
 startCiting();
+startFindingPassages();
 if (track.may_edit) {
   startChanges();
   startOnsetEditor();

@@ -8,6 +8,7 @@ from analysis.method import Summary
 from analysis.results.layers import Column, Layer, curve
 
 NasalityLabel = Literal["nasal", "oral", "unknown"]
+Reason = Literal["", "between", "too little voice"]
 
 LONGEST_BREATH_S = 0.08  # frames further apart than this are not joined
 
@@ -30,6 +31,10 @@ class Nasality:
     least_nasal: tuple[Passage, ...]
     features: Floats  # what the last stage saw of the whole track: for refitting
     descriptors: tuple[tuple[str, float], ...] = ()  # each one's median over the track
+    model: str = ""  # whose scale the score is on: two models' scores cannot be compared
+    interval: tuple[float, ...] = ()  # where other passages of the track would put the score
+    reason: Reason = ""  # why the label is `unknown`
+    note: str = ""  # why the method's own model was not used
 
     def layers(self) -> list[Layer]:
         score, facts = Column("score", self.scores, ".3f"), {"label": self.label}
@@ -41,4 +46,8 @@ class Nasality:
             "score": round(self.score, 3),
             "descriptors": {name: round(value, 4) for name, value in self.descriptors},
             "confidence": round(self.confidence, 3),
+            "model": self.model,
+            "interval": [round(end, 3) for end in self.interval],
+            "reason": self.reason,
+            "note": self.note,
         }

@@ -46,6 +46,8 @@ def classify(
         score=float(last_stage.probability(track)),
         features=track,
         descriptors=medians(describe_voice(separation.vocals, pitch)[1]) if pitch else (),
+        model="network",
+        frame_slope=settings["frame_slope"],
     )
 
 

@@ -1,15 +1,19 @@
 """From a score for each voiced frame, and one for the track, to the tag and its evidence."""
 
 import numpy as np
+from scipy.special import expit, logit, stdtrit
 
 from analysis.arrays import Floats
-from analysis.results.nasality import Nasality, NasalityLabel, Passage
+from analysis.results.nasality import Nasality, NasalityLabel, Passage, Reason
 from analysis.voice.harmonics import HOP_S
 
 LEAST_CONFIDENCE = 0.65
 LEAST_VOICE_S = 0.5
 PASSAGE_S = 2.0
 PASSAGES = 3
+INTERVAL = 0.9
+
+_PARTS = 6
 
 
 def nasality_of(
@@ -19,13 +23,49 @@ def nasality_of(
     score: float,
     features: Floats,
     descriptors: tuple[tuple[str, float], ...],
+    model: str = "",
+    voice_s: float | None = None,
+    frame_slope: float = 1.0,
 ) -> Nasality:
+    """`voice_s` is needed where the frames are only a sample of the voice. `frame_slope` is a
+    frame's log odds for each unit of the track's.
+    """
     confidence = max(score, 1 - score)
     label: NasalityLabel = "nasal" if score >= 0.5 else "oral"
-    if confidence < LEAST_CONFIDENCE or len(times_s) * HOP_S < LEAST_VOICE_S:
-        label = "unknown"
+    reason: Reason = ""
+    if (len(times_s) * HOP_S if voice_s is None else voice_s) < LEAST_VOICE_S:
+        label, reason = "unknown", "too little voice"
+    elif confidence < LEAST_CONFIDENCE:
+        label, reason = "unknown", "between"
     most, least = _extreme_passages(times_s, scores)
-    return Nasality(label, score, confidence, times_s, scores, most, least, features, descriptors)
+    return Nasality(
+        label,
+        score,
+        confidence,
+        times_s,
+        scores,
+        most,
+        least,
+        features,
+        descriptors,
+        model=model,
+        interval=_interval(score, _log_odds(scores) / frame_slope),
+        reason=reason,
+    )
+
+
+def _log_odds(scores: Floats | float) -> Floats:
+    return np.asarray(logit(np.clip(scores, 1e-6, 1 - 1e-6)))
+
+
+def _interval(score: float, logits: Floats) -> tuple[float, float]:
+    """Neighbouring frames are much alike, so the error is that of the means of a few long parts."""
+    if len(logits) < _PARTS:
+        return 0.0, 1.0
+    error = np.std([part.mean() for part in np.array_split(logits, _PARTS)], ddof=1) / _PARTS**0.5
+    reach = error * stdtrit(_PARTS - 1, (1 + INTERVAL) / 2)
+    low, high = expit(_log_odds(score) + np.array([-reach, reach]))
+    return float(low), float(high)
 
 
 def _extreme_passages(

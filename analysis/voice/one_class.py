@@ -38,6 +38,7 @@ def classify(separation: Stems, pitch: Pitch, *, classifier: str = "gaussian") -
         score=float(stage.probability(features)),
         features=features,
         descriptors=medians(descriptors),
+        model=f"one-class {classifier}",
     )
 
 

@@ -198,14 +198,19 @@ class TrackEditSerializer(EditSerializer):
     performers = PerformerSerializer(many=True)
     tonic_hz = serializers.FloatField(allow_null=True)
     sama_s = serializers.FloatField(allow_null=True, help_text="The time of any one sama.")
-    tempo_factor = serializers.FloatField(allow_null=True, help_text="0.5 halves the tempo.")
+    samas_s = serializers.ListField(
+        child=serializers.FloatField(), allow_null=True, help_text="The times of any samas."
+    )
+    tempo_factor = serializers.FloatField(
+        allow_null=True, help_text="A simple ratio: 0.5 halves the tempo."
+    )
 
     class Meta:
         model = Track
         fields = (
             *(*EditSerializer.FIELDS, *TRACK_DETAILS),
             *(tag.field for tag in CORRECTABLE_TAGS.values()),
-            *("tonic_hz", "sama_s", "tempo_factor"),
+            *("tonic_hz", "sama_s", "samas_s", "tempo_factor"),
         )
         extra_kwargs = {tag.field: {"allow_null": True} for tag in CORRECTABLE_TAGS.values()}
 

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from analysis.errors import InputError
 from analysis.registry import CORRECTABLE_TAGS
+from analysis.rhythm.marks import tempo_ratio
 from mirdb.catalog import effective, inheritance, rows, scheduling
 from mirdb.catalog.editing import revising
 from mirdb.catalog.models import Correction, Refit, Run, Track
@@ -51,7 +52,12 @@ def checked(track: Track, field: str, value: Any) -> Any:
         case Field.TONIC_HZ:
             return _number(field, value, TONIC_RANGE_HZ)
         case Field.TEMPO_FACTOR:
-            return _number(field, value, TEMPO_FACTOR_RANGE)
+            tempo_ratio(factor := _number(field, value, TEMPO_FACTOR_RANGE))
+            return factor
+        case Field.SAMAS_S:
+            if not isinstance(value, list | tuple):
+                raise InputError("samas_s must be a list of times in seconds, such as [2.1, 13].")
+            return sorted({_number("A sama", each, within_track) for each in value})
         case Field.SAMA_S:
             return _number(field, value, within_track)
         case Field.ONSETS:

@@ -1,5 +1,6 @@
 """Reading what is stored for a recording."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
 
@@ -9,6 +10,7 @@ from django.db.models import QuerySet
 from analysis.registry import CORRECTABLE_TAGS
 from analysis.results.onsets import Onsets
 from analysis.results.tonic import Tonic
+from analysis.samples import as_times_s
 from analysis.suite import ANALYSES
 from mirdb.catalog.models import Asset, Correction, Recording, Run, Track
 
@@ -17,7 +19,8 @@ SAME_ONSET_S = 0.001
 
 # The analyses whose result a curator's value replaces.
 REPLACED_BY = {"tonic": Correction.Field.TONIC_HZ, "onsets": Correction.Field.ONSETS}
-TIMED = (Correction.Field.SAMA_S,)  # the corrections of a piece that are a time, or several
+# The corrections of a piece that are a time, or several.
+TIMED = (Correction.Field.SAMA_S, Correction.Field.SAMAS_S)
 _FOR_EVERY_PIECE = (Correction.Field.TONIC_HZ, *(tag.field for tag in CORRECTABLE_TAGS.values()))
 
 
@@ -63,6 +66,8 @@ def corrections_of(recording: Recording) -> dict[str, Any]:
         return own
     piece, of_tape = cast(Track, recording.specific), _own_corrections(recording.tape_id)
     taken = {field: of_tape[field] for field in _FOR_EVERY_PIECE if field in of_tape}
+    if Correction.Field.SAMAS_S in own:  # even an empty list, which takes the tape's marks away
+        of_tape = {field: of_tape[field] for field in of_tape if field not in TIMED}
     for field in TIMED:
         if (times := _within(piece.duration_s, of_tape.get(field), piece.start_s)) is not None:
             taken[field] = times
@@ -72,6 +77,11 @@ def corrections_of(recording: Recording) -> dict[str, Any]:
         if (times := _within(piece.duration_s, own.pop(field, None))) is not None:
             taken[field] = times
     return taken | own
+
+
+def marked_samas(given: Mapping[str, Any]) -> list[float]:
+    """Every marked sama among corrections, or among the options of a run."""
+    return as_times_s([each for field in TIMED for each in as_times_s(given.get(field))])
 
 
 def _own_corrections(pk: int) -> dict[str, Any]:

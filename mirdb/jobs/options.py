@@ -3,6 +3,7 @@
 from typing import Any
 
 from analysis.method import Method
+from analysis.rhythm.marks import simple_ratio
 from analysis.rhythm.talas import Tala, find_tala
 from analysis.spikes.indicators import known_indicator
 from analysis.voice.stage import stage_fits
@@ -15,9 +16,9 @@ from mirdb.catalog.models import (
     Track,
 )
 from mirdb.catalog.ragas import RagaTable, tradition_of
-from mirdb.catalog.results import stored_traces
+from mirdb.catalog.results import TIMED, stored_traces
 
-GRID_CORRECTIONS = (Correction.Field.SAMA_S.value, Correction.Field.TEMPO_FACTOR.value)
+GRID_CORRECTIONS = (*(field.value for field in TIMED), Correction.Field.TEMPO_FACTOR.value)
 
 
 def curators_options(
@@ -25,7 +26,7 @@ def curators_options(
 ) -> dict[str, Any]:
     """Only those that the method has: the papers' own methods take none."""
     if analysis == "tala" and isinstance(recording, Track):
-        options = {field: corrections[field] for field in GRID_CORRECTIONS if field in corrections}
+        options = _grid_options(method, corrections)
         if recording.tala:
             options["tala"] = _tala_option(recording.tala)
     elif analysis == "melody" and isinstance(recording, Track):
@@ -39,6 +40,18 @@ def curators_options(
     else:
         options = _refit_options(analysis, method)
     return {name: value for name, value in options.items() if name in method.options()}
+
+
+def _grid_options(method: Method, corrections: dict[str, Any]) -> dict[str, Any]:
+    options = {
+        field: corrections[field] for field in GRID_CORRECTIONS if corrections.get(field, []) != []
+    }
+    if "samas_s" not in method.options():  # it takes one sama, and any factor
+        return {"sama_s": options["samas_s"][0]} | options if "samas_s" in options else options
+    # An earlier release stored any factor. It stays stored, and the page says that it is unused.
+    if not simple_ratio(options.get("tempo_factor")):
+        options.pop("tempo_factor", None)
+    return options
 
 
 def _indicator_option(recording: NeuronRecording) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import ndimage
 from scipy.special import logit, softmax
 
 from analysis.arrays import Floats
+from analysis.rhythm.marks import tempo_ratio
 from analysis.rhythm.pointer import readings
 from analysis.rhythm.pointer.cues import Cues, Heard, cues_on
 from analysis.rhythm.pointer.decoding import (
@@ -81,25 +83,21 @@ def count(
     of_level = (levels[:, None] == levels) @ odds
     order = np.lexsort((-odds, -of_level)) if not marks else np.argsort(-odds)
 
-    if tempo_factor != 1:
-        index = order[0]
-        reading, path = _rescaled(heard, pulse, options[index], marks, tempo_factor)
+    tried = []
+    likeliest = [(index, None) for index in order[: _TRIED if marks else 1].tolist()]
+    for index, tempos in [*likeliest, *_implied_by(marks, cues, options, order[0], model)]:
+        own, reading = _on_whole_ticks(heard, cues, options[index])
+        usual = readings.log_prior(reading, own.per_minute, cues.drum, model)
+        # Every level of the pulse that was heard explains it equally well.
+        level = 0 if own is cues or not marks else pulse.score - _pulse_score(heard, own)
+        for path in _paths(heard, own, reading, tempos or _tempos_of(own.ticks), model, marks):
+            per_minute = 60 * RATE_HZ / float(np.median(np.diff(path.frames)))
+            prior = readings.log_prior(reading, per_minute, cues.drum, model) - usual
+            tried.append((path.score + level + scores[index] + prior, index, own, reading, path))
+    _, index, cues, reading, path = max(tried, key=lambda each: each[0])
+    if (ratio := tempo_ratio(tempo_factor)) != 1:
+        reading, path = _rescaled(path, reading, marks, ratio)
         cues = cues_on(heard, path.frames)
-    else:
-        tried = []
-        likeliest = [(index, None) for index in order[: _TRIED if marks else 1].tolist()]
-        for index, tempos in [*likeliest, *_implied_by(marks, cues, options, order[0], model)]:
-            own, reading = _on_whole_ticks(heard, cues, options[index])
-            usual = readings.log_prior(reading, own.per_minute, cues.drum, model)
-            # Every level of the pulse that was heard explains it equally well.
-            level = 0 if own is cues or not marks else pulse.score - _pulse_score(heard, own)
-            for path in _paths(heard, own, reading, tempos or _tempos_of(own.ticks), model, marks):
-                per_minute = 60 * RATE_HZ / float(np.median(np.diff(path.frames)))
-                prior = readings.log_prior(reading, per_minute, cues.drum, model) - usual
-                tried.append(
-                    (path.score + level + scores[index] + prior, index, own, reading, path)
-                )
-        _, index, cues, reading, path = max(tried, key=lambda each: each[0])
 
     evidence = _evidence(cues, reading, model, marked=bool(marks))[
         _nearest(cues.ticks, path.frames)
@@ -194,30 +192,24 @@ def _paths(
 
 
 def _rescaled(
-    heard: Heard, pulse: Path, reading: Reading, marks: Sequence[int], factor: float
+    path: Path, reading: Reading, marks: Sequence[int], ratio: Fraction
 ) -> tuple[Reading, Path]:
-    """The same tāla with its beats that many times faster, on the ticks that were found."""
-    ratio = np.array([factor, reading.per_beat])
-    parts = next(n for n in range(1, 65) if abs((n * ratio[1] / ratio[0] + 0.01) % 1) < 0.02)
-    per_beat = round(parts * reading.per_beat / factor)
-    counts = np.arange((len(pulse.frames) - 1) * parts + 1)
-    frames = np.interp(counts / parts, np.arange(len(pulse.frames)), pulse.frames)
-    samas = (
-        _nearest(frames, np.array(marks))
-        if marks
-        else np.array([_loudest(heard, frames, per_beat)])
-    )
-    places = counts - samas[_nearest(samas, counts)]
-    support = np.interp(frames, pulse.frames, pulse.support)
-    path = Path(
-        frames, places % (per_beat * reading.tala.beats), pulse.restarts * parts, support, 0.0
-    )
-    return Reading(reading.tala, per_beat), path
-
-
-def _loudest(heard: Heard, frames: Floats, per_beat: int) -> int:
-    heights = heard.pulse[frames.astype(int)].sum(axis=1)
-    return int(np.argmax([heights[first::per_beat].sum() for first in range(per_beat)]))
+    """The same tāla with its beats that many times faster, on even parts of the same ticks."""
+    per_beat, parts = (Fraction(reading.per_beat) / ratio).as_integer_ratio()
+    counts = np.arange((len(path.frames) - 1) * parts + 1)
+    frames = np.interp(counts / parts, np.arange(len(path.frames)), path.frames)
+    if marks:
+        samas = _nearest(frames, np.array(marks))
+        since = counts - samas[_nearest(samas, counts)]
+    else:  # each unbroken stretch keeps the sama that its count began from
+        firsts = np.union1d([0], path.restarts)
+        samas = (firsts - path.places[firsts]) * parts
+        since = counts - samas[np.searchsorted(firsts * parts, counts, "right") - 1]
+    cycle = per_beat * reading.tala.beats
+    jumps = np.flatnonzero(np.diff(since) % cycle != 1 % cycle) + 1
+    support = np.interp(frames, path.frames, path.support)
+    restarts = np.union1d(path.restarts * parts, jumps)
+    return Reading(reading.tala, per_beat), Path(frames, since % cycle, restarts, support, 0.0)
 
 
 def _tempos_of(ticks: Floats) -> tuple[int, int]:

@@ -6,6 +6,7 @@ the tick's length in frames. Nothing is decided between ticks, so a state is (ti
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +21,7 @@ Weigh = Callable[[int, Floats], Floats]
 
 _TAP_S = 0.04  # how far off a marked sama usually is
 _AGAINST_A_MARK = 1e4
+_MOVES_KEPT = 2**26  # bytes; an hour of a long cycle has gigabytes of them
 
 
 @dataclass(frozen=True)
@@ -61,42 +63,56 @@ def decode(
     around = sliding_window_view(padded.ravel(), padded[: 2 * longest + 1].size)[:: pulse.shape[1]]
     combs, marked = _combs(periods, longest, weigh), np.array(marks, int)
     # `ready` has, for the last ticks, the best score with which to go on at each tempo.
-    ready = np.zeros((longest, len(periods), cycle), np.float32)
-    moves = np.zeros((len(pulse), len(periods), cycle), np.int8)
+    ready_at = {0: np.zeros((longest, len(periods), cycle), np.float32)}
+    block = step * max(_MOVES_KEPT // (step * len(periods) * cycle), 1)
     best, best_state = np.zeros(len(pulse)), np.zeros(len(pulse), int)
     since = longest + np.arange(step)[:, None] - periods
-    for first in range(0, len(pulse), step):
-        frames = slice(first, min(first + step, len(pulse)))
-        back = since[: frames.stop - first]
-        early, even, late = (ready[back + by, tempos] for by in (1, 0, -1))
-        scores, jitter = _best_of(early, even, late, motion.jitter)
-        scores, jitter = np.roll(scores, 1, axis=2), np.roll(jitter, 1, axis=2)
-        afresh = ready.max(axis=(1, 2))[back] - np.float32(motion.restart)
-        jitter[scores < afresh[..., None]] = 3
-        scores = np.maximum(scores, afresh[..., None]) + (around[frames] @ combs)[..., None]
-        if at_places:
-            scores += at_places(frames)[:, None]
-        for mark in marked[np.abs(marked - first) < longest].tolist():
-            scores -= _mark_costs(np.arange(first, frames.stop) - mark, periods, cycle)
-        flat = scores.reshape(len(scores), -1)
-        best[frames], best_state[frames] = flat.max(axis=1), flat.argmax(axis=1)
-        edged = np.pad(scores, ((0, 0), (1, 1), (0, 0)), constant_values=-np.inf)
-        scores, drift = _best_of(edged[:, :-2], scores, edged[:, 2:], motion.drift)
-        moves[frames] = jitter + 4 * drift
-        ready = np.concatenate([ready[len(scores) :], scores])
+
+    @lru_cache(maxsize=1)
+    def moves_from(start: int) -> Integers:
+        """A block's moves. Those of earlier blocks are worked out again on the way back."""
+        ready = ready_at[start]
+        moves = np.zeros((min(block, len(pulse) - start), len(periods), cycle), np.int8)
+        for first in range(start, min(start + block, len(pulse)), step):
+            frames = slice(first, min(first + step, len(pulse)))
+            back = since[: frames.stop - first]
+            early, even, late = (ready[back + by, tempos] for by in (1, 0, -1))
+            scores, jitter = _best_of(early, even, late, motion.jitter)
+            scores, jitter = np.roll(scores, 1, axis=2), np.roll(jitter, 1, axis=2)
+            afresh = ready.max(axis=(1, 2))[back] - np.float32(motion.restart)
+            jitter[scores < afresh[..., None]] = 3
+            scores = np.maximum(scores, afresh[..., None]) + (around[frames] @ combs)[..., None]
+            if at_places:
+                scores += at_places(frames)[:, None]
+            for mark in marked[np.abs(marked - first) < longest].tolist():
+                scores -= _mark_costs(np.arange(first, frames.stop) - mark, periods, cycle)
+            flat = scores.reshape(len(scores), -1)
+            best[frames], best_state[frames] = flat.max(axis=1), flat.argmax(axis=1)
+            edged = np.pad(scores, ((0, 0), (1, 1), (0, 0)), constant_values=-np.inf)
+            scores, drift = _best_of(edged[:, :-2], scores, edged[:, 2:], motion.drift)
+            moves[first - start : frames.stop - start] = jitter + 4 * drift
+            ready = np.concatenate([ready[len(scores) :], scores])
+        ready_at[start + block] = ready
+        return moves
+
+    def move(frame: int, tempo: int, place: int) -> int:
+        return int(moves_from(frame - frame % block)[frame % block, tempo, place])
+
+    for start in range(0, len(pulse), block):
+        moves_from(start)
 
     frame = len(pulse) - 1 - int(best[: -periods[0] - 1 : -1].argmax())
     score, (tempo, place) = float(best[frame]), divmod(int(best_state[frame]), cycle)
     ticks = []
     while frame >= 0:
-        jitter = int(moves[frame, tempo, place]) % 4
+        jitter = move(frame, tempo, place) % 4
         ticks.append((frame, place, jitter == 3, around[frame] @ combs[:, tempo]))
         frame -= periods[tempo] + (jitter - 1) * (jitter < 3)
         if jitter == 3:
             tempo, place = divmod(int(best_state[max(frame, 0)]), cycle)
         else:
             place = (place - 1) % cycle
-            tempo += int(moves[max(frame, 0), tempo, place]) // 4 - 1
+            tempo += move(max(frame, 0), tempo, place) // 4 - 1
     at, places, restarted, support = map(np.array, zip(*ticks[::-1], strict=True))
     return Path(at, places, np.flatnonzero(restarted), support, score)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,10 @@ from analysis.results.sections import Sections
 from analysis.results.stems import Stems
 from analysis.results.strokes import Strokes
 from analysis.results.tala import Metre
+from analysis.rhythm.marks import SAME_MARK_S, tempo_ratio
 from analysis.rhythm.pointer.counting import Count, clarity, count, find_pulse
 from analysis.rhythm.pointer.cues import Heard, hear_rhythm
-from analysis.rhythm.pointer.decoding import RATE_HZ, Path
+from analysis.rhythm.pointer.decoding import RATE_HZ, TICK_FRAMES, Path
 from analysis.rhythm.pointer.readings import shipped_model
 from analysis.rhythm.tags import tagged_gait, tagged_tala
 from analysis.rhythm.talas import Tala
@@ -28,7 +28,6 @@ from analysis.samples import as_times_s
 SURE = 0.85  # a tāla is named, or a beat numbered, from this measured rate of being right
 _FAINT_PULSE, _PLAIN_PULSE = 1.0, 2.0  # the clarity needed in a metered section, and in another
 _LEAST_TICKS = 12
-_SAME_MARK_S = 0.5
 _FARTHEST_TAP_S = 0.15
 
 
@@ -49,17 +48,19 @@ def track_tala(
     `tala` is a name as a tag spells it, or `Tala.as_json()`. `samas_s` are the times of any samas,
     and `sama_s` is one more. `tempo_factor` multiplies the tempo that would be found without it.
     """
-    _check_factor(tempo_factor)
+    tempo_ratio(tempo_factor)
     marks_s = np.array(sorted(as_times_s(sama_s) + as_times_s(samas_s)))
     if (late_s := marks_s[marks_s > audio.duration_s + _FARTHEST_TAP_S]).size:
         raise InputError(
             f"A sama must be a time from 0 to {audio.duration_s:.1f} s, not {late_s[0]:g}."
         )
-    if sections:
+    if sections and len(marks_s) < 2:
         sections.require_music()
+    if audio.duration_s * RATE_HZ < (_LEAST_TICKS - 1) * TICK_FRAMES[0]:
+        raise Skipped("It is too short to keep a steady pulse.")
     given, gait = (tagged_tala(tala), tagged_gait(tala)) if tala else (None, None)
     heard = hear_rhythm(audio, separation, pitch, strokes)
-    marks_s = marks_s[np.diff(marks_s, prepend=-np.inf) > _SAME_MARK_S]  # a double tap is one
+    marks_s = marks_s[np.diff(marks_s, prepend=-np.inf) > SAME_MARK_S]
     metre = metre_in(heard, given, marks_s.tolist(), tempo_factor, sections, gait)
     if tala and not given:
         return replace(metre, note=f"No tāla is known as “{tala}”. {metre.note}".strip())
@@ -111,7 +112,7 @@ def metre_in(
         suggestions=()
         if named
         else tuple(t.name for t, p in counted.talas.items() if p > 0.05)[:3],
-        next_mark_s=_weakest_sama_s(times_s, numbers, on_place) if marks else None,
+        next_mark_s=_weakest_sama_s(times_s, numbers, on_place, marks_s) if marks else None,
         unfit_marks_s=unfit_s,
     )
 
@@ -137,7 +138,10 @@ def _steadied(frames: Floats) -> Floats:
 
 
 def _metered(pulse: Path, sections: Sections | None, marks: Sequence[int]) -> Booleans:
-    """The ticks with a pulse, and all of any section in which a curator marked a sama."""
+    """The ticks with a pulse, and all of any section in which a curator marked a sama.
+
+    One mark in applause or silence may be a last sama. Two say that it is music.
+    """
     clear, times_s = clarity(pulse), pulse.frames / RATE_HZ
     if not sections:
         return (clear > _FAINT_PULSE) | bool(marks)
@@ -147,7 +151,8 @@ def _metered(pulse: Path, sections: Sections | None, marks: Sequence[int]) -> Bo
         sections.among(("metered", "drum"), times_s), _FAINT_PULSE, _PLAIN_PULSE
     )
     marked = np.searchsorted(sections.starts_s[1:], np.array(marks) / RATE_HZ)
-    return (kept | np.isin(section, marked)) & ~sections.unmusical(times_s)
+    marks_in = np.bincount(marked, minlength=len(sections.starts_s))[section]
+    return np.where(sections.unmusical(times_s), marks_in > 1, kept | (marks_in > 0))
 
 
 def _measured(measures: Floats, weights: Floats) -> Floats:
@@ -166,29 +171,24 @@ def _unfit(path: Path, marks: Sequence[int], marks_s: Sequence[float]) -> tuple[
     )
 
 
-def _weakest_sama_s(times_s: Floats, numbers: Floats, confidence: Floats) -> float | None:
-    """The sama amid the most doubt."""
+def _weakest_sama_s(
+    times_s: Floats, numbers: Floats, confidence: Floats, marks_s: Sequence[float]
+) -> float | None:
+    """The unmarked sama amid the most doubt."""
     doubt = ndimage.gaussian_filter1d(1 - confidence, 24, mode="constant") * (numbers == 1)
+    for mark_s in marks_s:
+        doubt[np.abs(times_s - mark_s) <= SAME_MARK_S] = 0
     return round(float(times_s[doubt.argmax()]), 2) if doubt.max() > 0.05 else None
 
 
 def _note(tala: Tala, unfit_s: Sequence[float], *, named: bool, numbered: bool) -> str:
     if unfit_s:
         listed = ", ".join(f"{each:.1f}" for each in unfit_s[:5])
+        name = tala.name if named else f"the likeliest tāla, {tala.name},"
         return (
-            f"At a steady tempo, whole cycles of {tala.name} do not lead to the sama marked at "
+            f"At a steady tempo, whole cycles of {name} do not lead to the sama marked at "
             f"{listed} s. Move or delete it or the one before, or correct the tāla."
         )
     if not named:
         return "The tāla is not sure. Give it, and mark a sama, to number the beats."
     return "" if numbered else "Sama is not sure. Mark one to number the beats."
-
-
-def _check_factor(factor: Any) -> None:
-    is_number = isinstance(factor, int | float) and 1 / 8 <= factor <= 8
-    ratio = Fraction(factor).limit_denominator(8) if is_number else Fraction(0)
-    if not is_number or abs(ratio / factor - 1) > 0.005 or min(ratio.as_integer_ratio()) > 3:
-        raise InputError(
-            f"The tempo factor must be a simple ratio from 1/8 to 8, such as 0.5, 1.5 or 2, not "
-            f"{factor!r}. For any other tempo, mark two samas."
-        )

@@ -15,6 +15,7 @@ _CORRECTED = (
     "onsets",  # every onset's time in seconds, ascending
     "sama_s",
     "tempo_factor",
+    "samas_s",  # the times of any samas, ascending
 )
 
 

@@ -7,7 +7,7 @@ from mirdb.review import refits
 from mirdb.review.fields.annotations import Annotations
 from mirdb.review.fields.archive import CollectionDetails, Model, Private, Talas
 from mirdb.review.fields.base import Field
-from mirdb.review.fields.corrections import Corrected, Onsets, Verdicts
+from mirdb.review.fields.corrections import Corrected, Onsets, Samas, Verdicts
 from mirdb.review.fields.description import AccessLevel, Embargo, Extra, Performers
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
 from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
@@ -60,6 +60,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         ),
         Corrected("tonic_hz", "Tonic (Hz)"),
         Corrected("sama_s", "Sama (s)"),
+        Samas("samas_s", "Marked samas"),
         Corrected("tempo_factor", "Tempo factor"),
         Onsets("onsets", "Onsets"),
         RagaChecked("raga_checked", "Doubted rāga"),

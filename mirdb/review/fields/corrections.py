@@ -23,14 +23,32 @@ class Corrected(Batched):
     def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
         if isinstance(given, str):
             given = given.strip().casefold() or None
-        new = None if given is None else corrections.checked(subject, self.name, given)
-        return _curators_value(subject, self.name), new
+        old = _curators_value(subject, self.name)
+        try:
+            return old, None if given is None else corrections.checked(subject, self.name, given)
+        except InputError:
+            # What was stored under other limits can be kept, and put back by an undo.
+            edits = Edit.objects.filter(recording=subject.pk, field=self.name)
+            if isinstance(given, bool) or given not in (old, *edits.values_list("old", flat=True)):
+                raise
+            return old, given
 
     def gather(self, subject: Track, value: Any, batch: Batch) -> None:
         batch.correct(subject, self.name, value)
 
     def show(self, value: Any) -> str:
         return "the machine's" if value is None else super().show(value)
+
+
+class Samas(Corrected):
+    """Given as all the times. An empty list is kept only on a piece, where it hides the tape's."""
+
+    def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
+        old, new = super().step(subject, given)
+        return old, new if subject.tape_id else new or None
+
+    def show(self, value: Any) -> str:
+        return _some([f"{time_s:.2f} s" for time_s in value]) if value else "none"
 
 
 class Onsets(Field):

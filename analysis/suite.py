@@ -145,7 +145,8 @@ def run_suite(
 
     `methods` and `parameters` are keyed by analysis, and naming an analysis in either asks for it.
     A wrong name raises InputError before any work is done. Analyses of the other kind of recording
-    are passed over, so one choice serves a mix of sound and traces.
+    are passed over, so one choice serves a mix of sound and traces. `sections`, which most analyses
+    need, runs unseen where `only` leaves it out.
     """
     wanted = asked_for(only, methods, parameters)
     chosen, options = methods or {}, parameters or {}
@@ -160,7 +161,8 @@ def run_suite(
             outcomes[name] = runner(
                 name, recording, outcomes, method=chosen.get(name), parameters=options.get(name)
             )
-            yield outcomes[name]
+            if name != "sections" or name in wanted:
+                yield outcomes[name]
 
     return run(recording)
 

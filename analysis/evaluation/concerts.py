@@ -7,7 +7,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.audio import Audio
 from analysis.errors import AnalysisError
-from analysis.suite import Outcome, run_suite
+from analysis.suite import Outcome, plan, run_suite
 from analysis.training.corpus import Corpus, Row
 
 
@@ -21,7 +21,8 @@ def concert_samples(corpus: Corpus, row: Row) -> Floats:
 
 def outcomes_of(audio: Audio, only: Iterable[str]) -> dict[str, Outcome]:
     """By the default methods. A failure is raised, since it must not pass for a wrong answer."""
-    outcomes = {outcome.analysis: outcome for outcome in run_suite(audio, only=only)}
+    planned = [analysis.name for analysis in plan("audio", only)]
+    outcomes = {outcome.analysis: outcome for outcome in run_suite(audio, only=planned)}
     for outcome in outcomes.values():
         if outcome.status == "failed":
             raise AnalysisError(f"{outcome.analysis} failed: {outcome.reason}")

@@ -18,6 +18,7 @@ from analysis.training.concerts.parts import Parts
 _GRAIN = 2560  # a whole number of the mixer's labels, and quick to transform
 _SHARES = {"melody": 0.42, "drum": 0.1, "speech": 0.21, "applause": 0.13, "silence": 0.1}
 _SHARES["drone"] = 1 - sum(_SHARES.values())
+_SONG_SHARE = 0.3  # of the melody
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ def mix_tape(rng: Generator, parts: Parts, stretches: int) -> Tape:
     for name in names:
         longest_s = 13 if name in ("melody", "speech", "drum") else 8
         length = int(rng.uniform(longest_s / 3, longest_s) * RATE_HZ) // _GRAIN * _GRAIN
-        if name in ("melody", "drum"):
+        if name == "melody" and rng.random() < _SONG_SHARE:
+            samples, has_drum = _song(rng, parts, length), False
+        elif name in ("melody", "drum"):
             samples, has_drum = mix_music(rng, parts, length, solo_drum=name == "drum")
         else:
             samples, has_drum = _OTHERS[name](rng, parts, length), False
@@ -99,7 +102,17 @@ def _applause(rng: Generator, parts: Parts, length: int) -> Floats:
 
 
 def _speech(rng: Generator, parts: Parts, length: int) -> Floats:
-    samples = at_level(effects.stretch_of(rng, pick(rng, parts.speakers).samples, length, 3), 0)
+    return _alone(rng, parts, pick(rng, parts.speakers).samples, length)
+
+
+def _song(rng: Generator, parts: Parts, length: int) -> Floats:
+    """Words sung with no accompaniment, heard as speech is, so that only the singing differs."""
+    singer = pick(rng, pick(rng, [parts.karaoke, parts.karaoke, parts.singers]))
+    return _alone(rng, parts, singer.samples, length)
+
+
+def _alone(rng: Generator, parts: Parts, voice: Floats, length: int) -> Floats:
+    samples = at_level(effects.stretch_of(rng, voice, length, 3), 0)
     if rng.random() < 0.25:
         noise = effects.stretch_of(rng, pick(rng, parts.noises), length, 5)
         samples += at_level(noise, rng.uniform(-25, 3))

@@ -59,8 +59,7 @@ def worker_count() -> int | None:
 def queues(connection: Redis, names: Iterable[str] = (SHORT, LONG)) -> dict[str, Queue]:
     prefix = f"mirdb-{Archive.get().key.hex[:12]}"
     return {
-        name: Queue(f"{prefix}-{name}", connection, serializer=JSONSerializer)
-        for name in names
+        name: Queue(f"{prefix}-{name}", connection, serializer=JSONSerializer) for name in names
     }
 
 

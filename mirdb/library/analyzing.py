@@ -97,10 +97,11 @@ def run(
     strict: bool = False,
 ) -> Result:
     """With `strict`, an option that its method refuses is raised, not reported as a failure."""
-    outcomes = run_suite(
-        recording, only=choices.only, methods=choices.methods, parameters=choices.parameters
-    )
     planned = plan(source_of(recording), choices.only)
+    names = [analysis.name for analysis in planned]
+    outcomes = run_suite(
+        recording, only=names, methods=choices.methods, parameters=choices.parameters
+    )
     results: dict[str, Any] = {}
     reports, said = {}, list(recording.warnings)
     with progress_bar(source["name"], progress, total=len(planned), bar_format=STEPS) as bar:

@@ -88,7 +88,7 @@ def test_the_suite_takes_a_path_and_one_name_and_runs_a_named_method_too(tmp_pat
 @pytest.mark.parametrize(
     ("asked", "says"),
     [
-        ({"only": "pich"}, "Choose from: separation, pitch"),
+        ({"only": "pich"}, "Choose from: separation, sections, pitch"),
         ({"only": ["pitch"], "methods": {"ptch": "modgd"}}, "no analysis 'ptch'"),
         ({"methods": {"pitch": "yin"}}, "modgd"),
         ({"methods": "modgd"}, "by analysis"),

@@ -26,6 +26,7 @@ from analysis.training.marked_beats import Marked, marked_recordings, read_beats
 from analysis.training.recipes.tala_pointer import heard_with, tapped
 
 WINDOW_S = 0.07
+HALF_BEATS = "off-beats listed too"  # 1 or 0
 _TAP_EVERY_S = 8
 _WRONG_AND_SURE = "sure of wrong samas"  # the share of the three results with 0.8 and F under 0.5
 _PEER_METHOD = "pulse-and-cycle"
@@ -38,7 +39,8 @@ def tables(options: BenchOptions) -> Iterator[Table]:
             row for row in corpus.rows(part, split=options.split) if ".beats.csv" in row["labels"]
         ]
         for row in [row for row in rows if row.get("audio", True)][:: 4 if options.quick else 1]:
-            scores[row["tradition"], row["id"]] = concert_scores(corpus, row, peers=options.peers)
+            own = concert_scores(corpus, row, peers=options.peers)
+            scores[row["tradition"], row["id"]] = {k: f for k, f in own.items() if k != HALF_BEATS}
     if scores:
         yield _table("Beats and sama in real audio, F at ±70 ms", scores, each=True)
     long = marked_recordings(corpus, options.split)[:: 12 if options.quick else 1]
@@ -86,7 +88,11 @@ def concert_scores(corpus: Corpus, row: Row, *, peers: bool = False) -> dict[str
             raise AnalysisError(f"tala failed: {outcome.reason}")
         return cast(Metre | None, outcome.result)
 
-    scores = _scores(marked, lambda marks_s: tracked(tala=row["tala"], samas_s=marks_s), tracked())
+    unaided = tracked()
+    scores = _scores(marked, lambda marks_s: tracked(tala=row["tala"], samas_s=marks_s), unaided)
+    named = _both(marked, tracked(tala=row["tala"]))
+    scores["beats, given the tāla"], scores["sama, given the tāla"] = named
+    scores[HALF_BEATS] = float(bool(unaided and unaided.half_beats))
     if peers:
         scores[f"`{_PEER_METHOD}`'s beats"] = _both(marked, tracked(_PEER_METHOD))[0]
     if peers and find_spec("librosa"):

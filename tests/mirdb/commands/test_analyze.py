@@ -167,7 +167,7 @@ def test_a_failed_analysis_is_reported_and_the_others_are_kept(tmp_path, capsys)
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (("--only", "pich"), "Choose from: separation, pitch"),
+        (("--only", "pich"), "Choose from: separation, sections, pitch"),
         (("--only", "spikes"), "it holds audio"),
         (("--method", "pitch"), "NAME=METHOD"),
         (("--method", "pitch=yin"), "modgd"),

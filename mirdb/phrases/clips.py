@@ -16,7 +16,7 @@ from rq.job import Job
 from analysis.contours import Contour
 from analysis.errors import AnalysisError, InputError
 from analysis.io.audio import decode_audio, probe_audio
-from analysis.phrases.query import LONGEST_S
+from analysis.phrases.query import LONGEST_S, SHORTEST_S
 from analysis.suite import run_suite
 from mirdb.catalog import watchdog
 from mirdb.jobs import broker
@@ -98,6 +98,10 @@ def _pitch_of(content: bytes, name: str) -> Contour:
         _check_length(probe_audio(file.name, name=name).duration_s, name)
         audio = decode_audio(file.name, name=name)
     _check_length(audio.duration_s, name)  # a header's length can be wrong
+    if audio.duration_s < SHORTEST_S:
+        raise InputError(
+            f"{name}: it is too short, at {audio.duration_s:.2f} s. Give a few seconds of melody."
+        )
     pitch: Any = {each.analysis: each for each in run_suite(audio, only="pitch")}["pitch"]
     if pitch.status == "failed":
         raise InputError(f"{name}: {pitch.reason}")

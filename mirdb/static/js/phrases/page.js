@@ -6,6 +6,8 @@ import { request } from "../requests.js";
 import { record } from "./microphone.js";
 import { overlay } from "./overlay.js";
 
+const NO_SOURCE = "The recording with that passage is not in the archive, or is not open to you.";
+
 const byId = (id) => document.getElementById(id);
 const settings = pageData("phrase-data");
 const { url, trackPage } = byId("phrases").dataset;
@@ -15,11 +17,14 @@ const looping = (start, end) => `#t=${Math.max(start - 2, 0).toFixed(2)},${(end 
 let searching;
 let recording;
 
+function byline(...facts) {
+  return element("p", { class: "byline small number" }, ...facts.filter(Boolean).flatMap((each) => [element("bdi", {}, each), " "]));
+}
+
 function card(query, hit) {
   const where = times(hit.start_s, hit.end_s);
   const sound = hit.audio ? { "data-clip": hit.audio, "data-start": hit.start_s, "data-end": hit.end_s } : { disabled: "" };
   const page = trackPage.replace("/0/", `/${hit.id}/`) + looping(hit.start_s, hit.end_s);
-  const facts = [hit.artist, hit.raga, where, `distance ${Math.round(hit.distance)}`, !hit.audio && "sound withheld"];
   return element(
     "li",
     { class: "card" },
@@ -31,7 +36,8 @@ function card(query, hit) {
         "div",
         {},
         element("a", { href: page, dir: "auto" }, hit.title),
-        element("p", { class: "byline small number" }, ...facts.filter(Boolean).flatMap((each) => [element("bdi", {}, each), " "])),
+        byline(hit.artist, hit.raga),
+        byline(where, `distance ${Math.round(hit.distance)}`, !hit.audio && "sound withheld"),
       ),
     ),
     overlay(query, hit, settings.svaras),
@@ -58,8 +64,9 @@ async function search(progress, method, address, body) {
     byId("progress").textContent = results.length
       ? "The nearest passages, best first. They are listed however unlike the query they are."
       : "Nothing was found: there is no other analysed melody here yet.";
+    byId("hits").firstChild?.scrollIntoView({ block: "nearest" }); // on a phone the forms fill the screen
   } catch (error) {
-    if (!signal.aborted) show({ problem: error.message });
+    if (!signal.aborted) show({ problem: error.status === 404 ? NO_SOURCE : error.message });
   }
 }
 
@@ -69,6 +76,7 @@ function searchByAddress() {
 
 function searchByClip(clip) {
   history.replaceState(null, "", location.pathname);
+  byId("typed").elements.svaras.value = "";
   byId("source")?.closest(".row").remove();
   if (!clip.size) return show({ problem: "The clip is empty. Give a few seconds of melody." });
   if (clip.size > settings.largest_bytes) {

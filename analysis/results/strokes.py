@@ -7,10 +7,20 @@ from typing import Literal, Protocol
 import numpy as np
 
 from analysis.arrays import Floats, Strings
+from analysis.errors import InputError
 from analysis.method import Summary
 from analysis.results.layers import Column, Layer, instants
 
-Drum = Literal["tabla", "mridangam", "kit", "unknown"]
+Drum = Literal["tabla", "mridangam", "kit", "unknown", "pakhavaj", "other"]
+
+# Those that a listener can name, and how each is written.
+DRUM_NAMES: dict[Drum, str] = {
+    "tabla": "tabla",
+    "mridangam": "mridangam",
+    "pakhavaj": "pakhāvaj",
+    "kit": "drum kit",
+    "other": "other or none",
+}
 
 TABLA_STROKES = ("D", "RT", "RB", "B")
 MRIDANGAM_STROKES = ("cha", "dheem", "dhin", "num", "ta", "tha", "tham", "thi", "thom")
@@ -48,6 +58,13 @@ class Strokes:
     def summary(self) -> Summary:
         counts = Counter(label for label in self.labels.tolist() if label)
         return {"drum": self.drum, "counts": dict(counts), "confidence": round(self.confidence, 3)}
+
+
+def known_drum(name: str) -> Drum:
+    for drum, written in DRUM_NAMES.items():
+        if name.strip().casefold() in (drum, written):
+            return drum
+    raise InputError(f"drum cannot be {name!r}. Choose from: {', '.join(DRUM_NAMES)}.")
 
 
 def stroke_labels(onsets: _Struck, strokes: Strokes | None) -> Strings:

@@ -40,7 +40,7 @@ def plays_freely(drum: Drum, given: Tala | None) -> bool:
     """Whether there may be no theka or backbeat to go by."""
     if given and (given.theka or given.tradition == "carnatic"):
         return not given.theka
-    return drum in ("mridangam", "unknown")
+    return drum not in ("tabla", "kit")
 
 
 def candidates(

@@ -15,12 +15,14 @@ _EARLY_S, _LATE_S = 0.025, 0.2
 _BEFORE_S = 0.02
 
 
-def by_decay(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes:
+def by_decay(
+    audio: Audio, separation: Stems, onsets: Onsets, *, drum: str | None = None
+) -> Strokes:
     """A head is resonant when it is struck and then fades slowly.
 
-    The paper takes the drum to be a tabla. Here the default method says whether it is.
+    The paper takes the drum to be a tabla. Here `drum` or the default method says whether it is.
     """
-    heard = classify_strokes(audio, separation, onsets)
+    heard = classify_strokes(audio, separation, onsets, drum=drum)
     if heard.drum != "tabla":
         return Strokes(heard.drum, onsets.times_s, np.full(len(onsets.times_s), ""), 0.0)
     arrays, settings = read_weights(shipped("decay"))

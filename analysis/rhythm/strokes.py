@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Strings
 from analysis.audio import Audio
 from analysis.dsp.peaks import pick_peaks
 from analysis.errors import Skipped
@@ -12,7 +12,7 @@ from analysis.networks.concert_pass import hear
 from analysis.networks.strokes import stroke_probabilities
 from analysis.results.onsets import Onsets
 from analysis.results.stems import Stems
-from analysis.results.strokes import MRIDANGAM_STROKES, TABLA_STROKES, Drum, Strokes
+from analysis.results.strokes import MRIDANGAM_STROKES, TABLA_STROKES, Drum, Strokes, known_drum
 
 DRUMS: dict[Drum, tuple[str, ...]] = {
     "tabla": TABLA_STROKES,
@@ -26,13 +26,29 @@ LEAST_DRUM_SHARE, LEAST_OWN_SHARE = 0.55, 0.35
 _LEANING: dict[Drum, float] = {"mridangam": 1.9}
 
 
-def classify_strokes(audio: Audio, separation: Stems, onsets: Onsets) -> Strokes:
-    """Name a stroke at each onset, whether it was detected or a curator placed it."""
+def classify_strokes(
+    audio: Audio, separation: Stems, onsets: Onsets, *, drum: str | None = None
+) -> Strokes:
+    """Name a stroke at each onset, whether it was detected or a curator placed it.
+
+    `drum` says which drum it is. Only a tabla's and a mridangam's strokes have names.
+    """
+    told = None if drum is None else known_drum(drum)
     if not len(onsets.times_s):
         raise Skipped("There are no strokes to name.")
     close = stroke_probabilities(separation.sought_percussion(), onsets.times_s)
     in_context = hear(audio).stroke_probabilities(onsets.times_s)
+    if told:
+        return Strokes(told, onsets.times_s, _names_on(told, close, in_context), 1.0)
     return name_strokes(onsets, close, in_context)
+
+
+def _names_on(drum: Drum, close: Floats, in_context: Floats) -> Strings:
+    if drum not in ("tabla", "mridangam"):
+        return np.full(len(close), "")
+    both = (close + 1e-4) * (in_context + 1e-4)
+    names: Strings = np.array(DRUMS[drum])[_of(drum, both).argmax(axis=1)]
+    return names
 
 
 def faint_stroke_times_s(audio: Audio) -> Floats:

@@ -1,4 +1,4 @@
-"""The fields of a track that are read from its runs' summaries, and not from its own columns."""
+"""The fields of a track that come from its runs or from other tracks, not from its own columns."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import Any
 from rest_framework import serializers
 
 from mirdb.catalog.models import Run, Track
+from mirdb.search.places import Places
 
 
 class _Summarised(serializers.Field):
@@ -26,6 +27,26 @@ class Confidence(_Summarised, serializers.FloatField):
 
 class Shares(_Summarised, serializers.DictField):
     child = serializers.FloatField()
+
+
+class _OfPlace(serializers.Field):
+    def __init__(self, key: str, **options: Any) -> None:
+        self.key = key
+        super().__init__(read_only=True, allow_null=True, **options)
+
+    def get_attribute(self, instance: Any) -> Any:
+        context: Any = self.context  # one for the whole answer
+        if "places" not in context:
+            context["places"] = Places(getattr(context.get("request"), "user", None))
+        return getattr(context["places"].of(instance), self.key, None)
+
+
+class Placed(_OfPlace, serializers.FloatField):
+    pass
+
+
+class Voices(_OfPlace, serializers.IntegerField):
+    pass
 
 
 class TrackListSerializer(serializers.ListSerializer):

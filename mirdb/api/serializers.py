@@ -7,8 +7,9 @@ from rest_framework import serializers
 
 from analysis.io.sessions import SESSION_DETAILS
 from analysis.registry import CORRECTABLE_TAGS, TAGS
+from analysis.results.strokes import DRUM_NAMES
 from analysis.traces import ORIENTATIONS, UNITS
-from mirdb.api.measures import Confidence, Shares, TrackListSerializer
+from mirdb.api.measures import Confidence, Placed, Shares, TrackListSerializer, Voices
 from mirdb.catalog.access import is_curator
 from mirdb.catalog.access_levels import access_for, standing_access
 from mirdb.catalog.editing import HOLDING_DETAILS, WORK_DETAILS
@@ -88,6 +89,10 @@ class TrackSerializer(RecordingSerializer):
     beat_confidence = Confidence("tala", "confidence")
     cycle_confidence = Confidence("tala", "cycle_confidence")
     svara_shares = Shares("melody", "svara_shares", help_text="Of the melody's time, by svara.")
+    nasality_place = Placed("share", help_text="The share of visible voices that are less nasal.")
+    nasality_place_low = Placed("low", help_text="Where its interval of 90 % starts.")
+    nasality_place_high = Placed("high", help_text="Where that ends.")
+    nasality_voices = Voices("voices", help_text="The visible voices that its model has scored.")
 
     class Meta(RecordingSerializer.Meta):
         model = Track
@@ -102,7 +107,9 @@ class TrackSerializer(RecordingSerializer):
             *("pitch_class_entropy_bits", "interval_entropy_bits", "duration_entropy_bits"),
             *("rhythmic_variability", "note_density_per_s", "tonal_ambiguity"),
             *("contour_self_similarity", "rate_hz", "channels", *STATE),
-            *("tape", "piece_count"),
+            *("tape", "piece_count", "review_confidence"),
+            *("nasality_reason", "nasality_model", "nasality_voices"),
+            *("nasality_place", "nasality_place_low", "nasality_place_high"),
         )
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -204,13 +211,14 @@ class TrackEditSerializer(EditSerializer):
     tempo_factor = serializers.FloatField(
         allow_null=True, help_text="A simple ratio: 0.5 halves the tempo."
     )
+    drum = serializers.ChoiceField(list(DRUM_NAMES), allow_null=True)
 
     class Meta:
         model = Track
         fields = (
             *(*EditSerializer.FIELDS, *TRACK_DETAILS),
             *(tag.field for tag in CORRECTABLE_TAGS.values()),
-            *("tonic_hz", "sama_s", "samas_s", "tempo_factor"),
+            *("tonic_hz", "sama_s", "samas_s", "tempo_factor", "drum"),
         )
         extra_kwargs = {tag.field: {"allow_null": True} for tag in CORRECTABLE_TAGS.values()}
 

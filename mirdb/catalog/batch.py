@@ -108,14 +108,12 @@ class Batch:
             insert_rows(Correction, ("track", "field", "value", "author", "made_at"), rows)
 
     def _derive(self) -> None:
-        summaries: dict[int, dict[str, Any]] = defaultdict(dict)
         curated: dict[int, dict[str, Any]] = defaultdict(dict)
         ids = list(self._to_derive)
         done = Run.objects.filter(
             recording__in=ids, analysis__in=effective.SOURCES, is_default=True, status="done"
         )
-        for pk, analysis, summary in done.values_list("recording", "analysis", "summary"):
-            summaries[pk][analysis] = summary
+        summaries = effective.summaries_of(done)
         given = Correction.objects.filter(track__in=ids).exclude(field=Correction.Field.ONSETS)
         for pk, field, value in given.values_list("track", "field", "value"):
             curated[pk][field] = value

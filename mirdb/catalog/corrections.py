@@ -8,6 +8,7 @@ from django.db import transaction
 
 from analysis.errors import InputError
 from analysis.registry import CORRECTABLE_TAGS
+from analysis.results.strokes import known_drum
 from analysis.rhythm.marks import tempo_ratio
 from mirdb.catalog import effective, inheritance, rows, scheduling
 from mirdb.catalog.editing import revising
@@ -60,6 +61,10 @@ def checked(track: Track, field: str, value: Any) -> Any:
             return sorted({_number("A sama", each, within_track) for each in value})
         case Field.SAMA_S:
             return _number(field, value, within_track)
+        case Field.DRUM:
+            if track.tape_id:
+                raise InputError("A piece has its tape's drum. Correct it on the tape.")
+            return known_drum(str(value))
         case Field.ONSETS:
             if track.tape_id:
                 raise InputError("A piece has its tape's onsets. Edit them on the tape.")

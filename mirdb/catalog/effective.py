@@ -2,7 +2,10 @@
 
 import dataclasses
 import math
+from collections import defaultdict
 from typing import Any
+
+from django.db.models import QuerySet
 
 from analysis import registry
 from analysis.results.melody import Complexity
@@ -13,18 +16,37 @@ from mirdb.catalog.signals import recording_changed
 TAGS = tuple(tag.field for tag in registry.TAGS.values())
 SOURCES = (*registry.TAGS, "tala", "melody", "tonic")
 SAME_TONIC_CENTS = 1.0
+# A scored tag is a matter of degree, which no curator's ear can settle.
+_SETTLED = (*(tag.field for tag in registry.CORRECTABLE_TAGS.values() if not tag.scored), "tonic")
+_BETWEEN = (0.35, 0.65)  # the scores for which the first release said `unknown`, with no reason
 
 
 def refresh(track: Track) -> None:
     """Work the effective columns out again. The caller holds the track's lock."""
     done = track.runs.filter(is_default=True, status=Run.Status.DONE)
-    summaries = dict(done.values_list("analysis", "summary"))
+    summaries = summaries_of(done)[track.pk]
     given_tala, is_parted = Track.objects.values_list("tala", "piece_count").get(pk=track.pk)
     # No one tonic, tāla or tag is true of a dozen pieces.
     columns = columns_from({} if is_parted else summaries, corrections_of(track), given_tala)
     Track.objects.filter(pk=track.pk).update(**columns)
     track.refresh_from_db()
     recording_changed.send(Track, recording=track)
+
+
+def summaries_of(runs: QuerySet[Run]) -> dict[int, dict[str, Any]]:
+    """By recording and analysis. Where a summary names no model, its method stands for one."""
+    summaries: dict[int, dict[str, Any]] = defaultdict(dict)
+    for pk, name, method, summary in runs.values_list("recording", "analysis", "method", "summary"):
+        summaries[pk][name] = summary | {"model": summary.get("model") or method}
+    return summaries
+
+
+def why_unknown(nasality: dict[str, Any]) -> str:
+    """From its summary: "between", "too little voice", or nothing where it has a label."""
+    if nasality.get("label") != "unknown":
+        return ""
+    is_between = _BETWEEN[0] <= nasality.get("score", -1) <= _BETWEEN[1]
+    return nasality.get("reason") or ("between" if is_between else "too little voice")
 
 
 def columns_from(
@@ -46,7 +68,20 @@ def columns_from(
             columns[f"{tag.field}_score"] = machine.get("score")
     confidences = (columns[f"{tag.field}_confidence"] for tag in registry.CORRECTABLE_TAGS.values())
     columns["confidence"] = min((each for each in confidences if each is not None), default=None)
-    return columns
+    settled = (columns[f"{name}_confidence"] for name in _SETTLED)
+    lowest = min((each for each in settled if each is not None), default=None)
+    columns["review_confidence"] = None if columns["confidence"] is None else lowest
+    return columns | _nasality(summaries.get("nasality", {}), is_curated="nasality" in curated)
+
+
+def _nasality(machine: dict[str, Any], *, is_curated: bool) -> dict[str, Any]:
+    low, high = machine.get("interval") or (None, None)
+    return {
+        "nasality_model": machine.get("model", "")[-200:],
+        "nasality_low": low,
+        "nasality_high": high,
+        "nasality_reason": "" if is_curated else why_unknown(machine),
+    }
 
 
 def _tag(tag: str, machine: dict[str, Any], curated: str | None) -> dict[str, Any]:

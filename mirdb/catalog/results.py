@@ -21,7 +21,11 @@ SAME_ONSET_S = 0.001
 REPLACED_BY = {"tonic": Correction.Field.TONIC_HZ, "onsets": Correction.Field.ONSETS}
 # The corrections of a piece that are a time, or several.
 TIMED = (Correction.Field.SAMA_S, Correction.Field.SAMAS_S)
-_FOR_EVERY_PIECE = (Correction.Field.TONIC_HZ, *(tag.field for tag in CORRECTABLE_TAGS.values()))
+_FOR_EVERY_PIECE = (
+    Correction.Field.TONIC_HZ,
+    Correction.Field.DRUM,
+    *(tag.field for tag in CORRECTABLE_TAGS.values()),
+)
 
 
 def default_runs(recording: Recording) -> dict[str, Run]:
@@ -60,7 +64,7 @@ def _spans_in_use(track: Recording) -> list[list[float]]:
 
 
 def corrections_of(recording: Recording) -> dict[str, Any]:
-    """A piece has its tape's tonic, tags and samas, unless it has its own."""
+    """A piece has its tape's tonic, drum, tags and samas, unless it has its own."""
     own = _own_corrections(recording.pk)
     if not recording.tape_id:
         return own

@@ -29,6 +29,8 @@ def curators_options(
         options = _grid_options(method, corrections)
         if recording.tala:
             options["tala"] = _tala_option(recording.tala)
+    elif analysis == "strokes":
+        options = {"drum": corrections["drum"]} if "drum" in corrections else {}
     elif analysis == "melody" and isinstance(recording, Track):
         # Passed whole, so that a change of its grammar makes the run stale.
         raga = RagaTable().of(recording)

@@ -43,7 +43,7 @@ class Heard:
 
 
 def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Track]:
-    """Analysed tracks, the least certain first. One with no tag at all is the least certain."""
+    """Analysed tracks, the least certain in voice or tonic first, after those with no tag."""
     tracks = Track.objects.kept().pieces().filter(SCOPES[scope])
     if scope == "doubted-raga":
         tracks = tracks.filter(pk__in=flagged(RagaTable()))
@@ -53,7 +53,7 @@ def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Tr
     analysed = Q(status__in=(Status.DONE, Status.FAILED)) | Q(finished_at__isnull=False)
     return (
         tracks.filter(analysed)
-        .order_by(F("confidence").asc(nulls_first=True), "id")
+        .order_by(F("review_confidence").asc(nulls_first=True), "id")
         .prefetch_related("collections")
     )
 

@@ -14,6 +14,7 @@ from mirdb.search.aliases import Aliases
 from mirdb.search.facets import commonest
 from mirdb.search.filters import Listed
 from mirdb.search.models import IndexedName
+from mirdb.search.places import models_of
 
 _MOST_PLOTTED = 2000
 
@@ -26,6 +27,7 @@ class Career:
     years: dict[str, int]
     roles: list[str]
     sung: list[dict[str, Any]]  # the dated tracks in which a performer sings
+    models: list[str]  # of nasality, the commonest first. `sung` has only that one's scores
 
 
 def names(of: Listed, user: Viewer) -> list[tuple[str, int]]:
@@ -53,6 +55,7 @@ def career(of: Listed, name: str, user: Viewer) -> Career | None:
     tracks = tracks.order_by(F("entry__recorded_order").asc(nulls_last=True), "pk")
     roles: Counter[str] = Counter()
     sung = []
+    models = models_of(tracks)
     for track in tracks[:_MOST_PLOTTED] if of.name == "performer" else ():
         own = [each for each in credits_of(track) if of.key(each["name"]) in keys]
         roles.update(each["role"].lower() for each in own if each["role"])
@@ -62,6 +65,8 @@ def career(of: Listed, name: str, user: Viewer) -> Career | None:
         if track.recorded and (any(map(sings, own)) or (is_lead and has_voice)):
             fields = ("id", "title", "recorded", "tonic_hz", "nasality_score")
             sung.append({field: getattr(track, field) for field in fields})
+            if track.nasality_model not in models[:1]:
+                sung[-1]["nasality_score"] = None
     usual = commonest(spellings)
     return Career(
         usual,
@@ -70,6 +75,7 @@ def career(of: Listed, name: str, user: Viewer) -> Career | None:
         {year: years[year] for year in sorted(years) if year},
         [role for role, _ in roles.most_common()],
         sung,
+        models,
     )
 
 

@@ -122,7 +122,21 @@ class InCollection(Whole):
         return Q(pk__in=members.values("recording"))
 
 
-Filter = Choice | Name | Whole | DateBound
+@dataclass(frozen=True)
+class Exact:
+    """The very text in the column of that name."""
+
+    name: str
+    label: str
+
+    def read(self, typed: str) -> str:
+        return typed
+
+    def condition(self, values: Sequence[str], aliases: Aliases) -> Q:
+        return Q(**{f"{self.name}__in": values})
+
+
+Filter = Choice | Name | Whole | DateBound | Exact
 
 
 def marks_of(of: Filter, values: Sequence[str], aliases: Aliases) -> set[Term]:

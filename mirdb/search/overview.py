@@ -14,6 +14,7 @@ from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, sample_of
 from mirdb.search.facets import MOST_SHOWN, commonest
 from mirdb.search.filters import LARGEST_NUMBER
+from mirdb.search.places import MODEL, models_of
 from mirdb.search.query import Query
 from mirdb.search.tracks import PIECES, TRACKS
 
@@ -96,10 +97,14 @@ def overview(user: Viewer, collection: Collection | None = None) -> Overview:
 
 
 def _nasality_by_artist(sample: Sample, query: Query) -> list[Bar]:
+    """By the model that scored the most of them."""
     aliases = Aliases()
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     sums: dict[str, float] = defaultdict(float)
     scored = sample.rows.filter(nasality_score__isnull=False, entry__artist__gt="")
+    model = next(iter(models := models_of(scored)), "")
+    scored = scored.filter(nasality_model=model)
+    query = replace(query, chosen={**query.chosen, MODEL: [model]}) if models[1:] else query
     rows = scored.values_list("entry__artist", "artist").annotate(
         count=Count("*"), total=Sum("nasality_score")
     )

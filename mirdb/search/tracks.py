@@ -7,7 +7,7 @@ from django.db.models import Q
 from analysis.registry import ANALYSES, CORRECTABLE_TAGS, FACETED_TAGS, TAGS
 from mirdb.catalog.models import Track
 from mirdb.search.aliases import tala_key
-from mirdb.search.filters import Choice, Name, Names, Range, Sort, Whole
+from mirdb.search.filters import Choice, Exact, Name, Names, Range, Sort, Whole
 from mirdb.search.finder import COLLECTION, DURATION, PUBLISHED, STATUS, Finder
 from mirdb.search.listed import DATE_BOUNDS, OF_TRACKS, RECORDED_SORT
 from mirdb.search.names import joint_key, raga_key
@@ -44,6 +44,7 @@ TRACKS = Finder(
         *DATE_BOUNDS,
         STATUS,
         PUBLISHED,
+        Exact("nasality_model", "Nasality model"),
         Choice(
             "confirmed",
             "Confirmed or corrected by a curator",

@@ -26,6 +26,7 @@ _GAITS[None] = (*_GAITS[2], 1.5, 3)
 _TRIPLE_SHARE = 0.05
 _QUICK_PER_MINUTE = 240
 _HINDUSTANI = {"tabla": 0.95, "mridangam": 1e-6, "unknown": 0.25, "kit": 0.5}
+_HINDUSTANI |= {"pakhavaj": _HINDUSTANI["tabla"], "other": _HINDUSTANI["unknown"]}
 _LONGEST_CYCLE = 256  # ticks
 _WINDOW = 96  # ticks over which a count is trusted not to slip
 

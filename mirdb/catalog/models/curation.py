@@ -16,6 +16,7 @@ _CORRECTED = (
     "sama_s",
     "tempo_factor",
     "samas_s",  # the times of any samas, ascending
+    "drum",
 )
 
 

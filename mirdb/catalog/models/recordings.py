@@ -231,7 +231,12 @@ class Track(Recording):
     nasality_score = _measure()
     nasality_confidence = _measure()
     nasality_review = _review()
+    nasality_model = models.CharField(max_length=200, blank=True, editable=False)  # of the score
+    nasality_low = models.FloatField(null=True, blank=True, editable=False)  # the score's interval
+    nasality_high = models.FloatField(null=True, blank=True, editable=False)
+    nasality_reason = models.CharField(max_length=20, blank=True, editable=False)  # why unknown
     confidence = _measure()  # the lowest of the tags' that curators review
+    review_confidence = _measure()  # the lowest of what a curator's ear can settle
     tonic_hz = _measure()
     tonic_confidence = _measure()
     tonic_review = _review()
@@ -247,6 +252,10 @@ class Track(Recording):
     contour_self_similarity = _measure()
 
     objects = RecordingQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["nasality_model", "nasality_score"], name="nasality_scale")]
 
     @property
     def end_s(self) -> float:

@@ -62,6 +62,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Corrected("sama_s", "Sama (s)"),
         Samas("samas_s", "Marked samas"),
         Corrected("tempo_factor", "Tempo factor"),
+        Corrected("drum", "Drum"),
         Onsets("onsets", "Onsets"),
         RagaChecked("raga_checked", "Doubted rāga"),
     ),

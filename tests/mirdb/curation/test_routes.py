@@ -63,11 +63,17 @@ def test_a_change_that_cannot_be_made_says_why(curator):
 
 def test_the_queue_has_the_least_certain_first_and_only_what_can_be_judged(curator):
     for title, confidence in (("sure", 0.99), ("no tag", None), ("unsure", 0.55)):
-        track_row(title, confidence=confidence, published=False)
+        track_row(title, confidence=confidence, review_confidence=confidence, published=False)
     track_row("waiting", published=False, status="queued")
-    track_row("published", confidence=0.7)
-    track_row("checked", confidence=1, gender_review="confirmed", nasality_review="corrected")
-    track_row("rejected", confidence=0.5, published=False, rejected=True)
+    track_row("published", confidence=0.7, review_confidence=0.7)
+    track_row(
+        "checked",
+        confidence=1,
+        review_confidence=1,
+        gender_review="confirmed",
+        nasality_review="corrected",
+    )
+    track_row("rejected", confidence=0.5, review_confidence=0.5, published=False, rejected=True)
     assert titles(curator, "review-queue/") == ["no tag", "unsure", "sure"]
     assert titles(curator, "review-queue/?scope=unconfirmed") == ["unsure", "published", "sure"]
     assert titles(curator, "review-queue/?scope=rejected") == ["rejected"]

@@ -29,6 +29,7 @@ urlpatterns = [
     path("", include("mirdb.api.packed")),
     path("", include("mirdb.api.phrases")),
     path("", include("mirdb.api.pieces")),
+    path("", include("mirdb.api.ragas")),
     path("", include("mirdb.api.scholarship.urls")),
     path("", include("mirdb.api.shares")),
     re_path(

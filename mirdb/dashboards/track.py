@@ -21,6 +21,7 @@ from mirdb.catalog.models import Access, Kind, Run, TalaDefinition, Track
 from mirdb.catalog.results import corrections_of
 from mirdb.dashboards.lanes import lanes_of
 from mirdb.dashboards.pieces import pieces_context
+from mirdb.dashboards.ragas import raga_context
 from mirdb.dashboards.tags import tags_of
 from mirdb.listening import previews, spectrogram
 from mirdb.listening.downloads import EVERYTHING, downloads_for
@@ -49,7 +50,9 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
     corrections = corrections_of(track)
     may_edit = is_curator(request.user)
     may_hear = allows(track, request.user, Access.LISTEN)
+    raga = raga_context(track, done, request.user)
     context = {
+        "raga": raga,
         "track": track,
         "collections": track.collections.visible_to(request.user),
         "runs": runs,
@@ -69,7 +72,8 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         "everything": EVERYTHING,
         "may_edit": may_edit,
         "may_hear": may_hear,
-        "data": _script_data(track, runs, done, may_hear) | {"may_edit": may_edit},
+        "data": _script_data(track, runs, done, may_hear)
+        | {"may_edit": may_edit, "svaras": raga["svaras"]},
     }
     context |= pieces_context(track, done, may_edit=may_edit)
     if may_edit:
@@ -137,7 +141,6 @@ def _script_data(
         "tonic_hz": track.tonic_hz,
         "has_preview": previews.RECORDING in built,
         "has_stems": previews.STEMS in built,
-        "svaras": SVARAS,
         "svara_shares": shares and [shares[svara] for svara in SVARAS],
         "section_starts": list(accumulate(sections[:-1], initial=1)),
         "spectrogram_hz": [spectrogram.LOWEST_HZ, spectrogram.HIGHEST_HZ],

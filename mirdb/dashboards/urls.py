@@ -7,6 +7,7 @@ from mirdb.dashboards.careers import career_page
 from mirdb.dashboards.collections import collections_page, dashboard_page
 from mirdb.dashboards.inside import group_delay_page, scene_page
 from mirdb.dashboards.phrases import phrases_page
+from mirdb.dashboards.ragas import ragas_page
 from mirdb.dashboards.search import search_page
 from mirdb.dashboards.track import track_page
 
@@ -21,6 +22,7 @@ urlpatterns = [
         for field in ("performer", "composer", "composition")
     ),
     path("phrases/", phrases_page, name="phrases"),
+    path("ragas/", ragas_page, name="ragas"),
     path("collections/", collections_page, name="collections"),
     path("collections/<int:pk>/", dashboard_page, name="collection"),
     re_path(r"^cite/(?P<checksum>[0-9a-f]{16,64}(?:-[0-9]{1,6})?)/$", cited, name="cited"),

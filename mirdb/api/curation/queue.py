@@ -12,6 +12,7 @@ from analysis.registry import CORRECTABLE_TAGS
 from mirdb.api.curation.shared import CuratorViewSet, IdField, validated
 from mirdb.api.described import CURATORS_ONLY, MISSING
 from mirdb.api.permissions import IsCurator
+from mirdb.api.ragas import RagaSuggestionSerializer, suggestion_of
 from mirdb.api.recordings import visible_track
 from mirdb.api.serializers import TrackSerializer
 from mirdb.catalog.models import Track
@@ -23,7 +24,8 @@ class QueueFilterSerializer(serializers.Serializer):
         list(queue.SCOPES),
         default="new",
         help_text="new: neither published nor rejected. unconfirmed: with a tag that no curator "
-        "has confirmed or corrected.",
+        "has confirmed or corrected. no-raga: with a suggestion, but no rāga in the catalog. "
+        "doubted-raga: what is heard rules the catalog's rāga out.",
     )
     collection = IdField(required=False)
 
@@ -45,6 +47,7 @@ class HeardSerializer(serializers.Serializer):
 class EvidenceSerializer(serializers.Serializer):
     track = TrackSerializer()
     tonic_hz = HeardSerializer()
+    raga_suggestion = RagaSuggestionSerializer()
 
     def get_fields(self) -> dict[str, serializers.Field]:
         tags = {tag.field: HeardSerializer() for tag in CORRECTABLE_TAGS.values()}
@@ -68,4 +71,5 @@ class Evidence(APIView):
     def get(self, request: Request, pk: int) -> Response:
         """What the machine heard, and the passages to judge that by."""
         track = visible_track(request, pk)
-        return Response(EvidenceSerializer({"track": track, **queue.evidence(track)}).data)
+        heard = {**queue.evidence(track), "raga_suggestion": suggestion_of(track, request.user)}
+        return Response(EvidenceSerializer({"track": track, **heard}).data)

@@ -4,6 +4,7 @@ from django.urls import path
 
 from mirdb.dashboards.curation import archive, recordings
 from mirdb.dashboards.phrases import copies_page
+from mirdb.dashboards.ragas import ragas_editor
 
 app_name = "curation"
 
@@ -20,6 +21,7 @@ urlpatterns = [
     path("curate/models/<slug:model>/", archive.card_page, name="card"),
     path("curate/collections/", archive.collections_page, name="collections"),
     path("curate/aliases/", archive.aliases_page, name="aliases"),
+    path("curate/ragas/", ragas_editor, name="ragas"),
     path("curate/talas/", archive.talas_page, name="talas"),
     path("curate/accounts/", archive.accounts_page, name="accounts"),
     path("curate/settings/", archive.settings_page, name="settings"),

@@ -31,7 +31,7 @@ def test_the_answers_are_what_the_schema_says(schema, curator):
     paths = [
         *(f"{kind}/{end}" for kind in ids for end in ("", "facets/", "{id}/", "{id}/analyses/")),
         *("tracks/{id}/runs/", "tracks/{id}/similar-voices/", "collections/", "overview/"),
-        "analyses/",
+        *("analyses/", "ragas/", "tracks/{id}/raga-suggestion/"),
     ]
     for path in paths:
         described = schema["paths"][f"/api/v1/{path}"]["get"]["responses"]["200"]["content"]

@@ -3,6 +3,7 @@
 import { stopClip, toggleClip } from "../clips.js";
 import { clock, element, tenths } from "../dom.js";
 import { holdTone } from "../tone.js";
+import { showRaga } from "./suggested-raga.js";
 
 const byId = (id) => document.getElementById(id);
 const { tracks: tracksUrl, trackPage } = byId("review").dataset;
@@ -77,6 +78,12 @@ export function showTrack(evidence) {
     if (!isNew) continue;
     const buttons = evidence[field].clips.map((clip) => clipButton(clip, ++clips));
     fieldset.querySelector(".clips")?.replaceChildren(...buttons);
+  }
+  showRaga(evidence);
+  if (isNew) {
+    const phrases = evidence.raga_suggestion.phrases_heard.slice(0, 2);
+    const buttons = phrases.map((each) => clipButton({ ...each, label: each.svaras }, ++clips));
+    byId("raga").querySelector(".clips").replaceChildren(...buttons);
   }
   if (isNew || track.tonic_hz !== shownTonic) byId("tonic").value = track.tonic_hz ?? "";
   shownTonic = track.tonic_hz;

@@ -31,7 +31,7 @@ function inTurn(step) {
 
 function press(button) {
   const { does, value, track } = button.dataset;
-  if (does) inTurn(steps[does]);
+  if (does) inTurn(() => steps[does](button.dataset));
   else if (track) inTurn(() => goTo(placeOf(button)));
   else if (value) inTurn(() => save({ [button.closest("fieldset").dataset.field]: value }));
 }

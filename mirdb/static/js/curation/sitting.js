@@ -106,6 +106,12 @@ export const steps = {
   previous: () => goTo(place - 1),
   drone: () => evidence && drone(isDroning() ? null : typedTonic()),
   setTonic: () => save({ tonic_hz: typedTonic() }),
+  async acceptRaga({ place: rank = 0 }) {
+    if (!(await isReady())) return;
+    const values = evidence.raga_suggestion.accepting[rank];
+    return values ? save(values) : notify("The machine has no rāga to suggest.", "warning");
+  },
+  keepRaga: () => evidence?.raga_suggestion.catalog_doubted && save({ raga_checked: true }),
   typeTonic() {
     byId("tonic").focus();
     byId("tonic").select();

@@ -21,7 +21,8 @@ const placeInOctave = (semitones) => ((semitones % 12) + 12) % 12;
 function svaraName(semitones) {
   const octave = Math.floor(semitones / 12);
   const dots = (octave > 0 ? DOT_ABOVE : DOT_BELOW).repeat(Math.abs(octave));
-  return (track.svaras[placeInOctave(semitones)] + dots).normalize();
+  const name = track.svaras[placeInOctave(semitones)];
+  return (name[0] + dots + name.slice(1)).normalize();
 }
 
 function describeCents(cents) {

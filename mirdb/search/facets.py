@@ -1,15 +1,17 @@
 """How many matches have each value of a filter."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection
-from django.db.models import Count, Exists, F, Min, OuterRef, QuerySet, TextField
+from django.db.models import Count, F, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
+from mirdb.catalog.effective import TAGS
 from mirdb.catalog.models import Recording
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, sample_of
@@ -41,13 +43,29 @@ class Facet:
 
 
 def count_facets(
-    filters: Sequence[Filter], matches: QuerySet[Any] | Sample, query: Query, aliases: Aliases
+    filters: Sequence[Filter],
+    matches: QuerySet[Any] | Sample,
+    query: Query,
+    aliases: Aliases,
+    *,
+    within_tapes: QuerySet[Any] | None = None,
 ) -> list[Facet]:
-    """A `Sample` of a large archive must have been drawn with the filters' `columns_of`."""
+    """A `Sample` of a large archive must have been drawn with the filters' `columns_of`.
+
+    `within_tapes` are the matching tapes and pieces, by whose values each tape is counted.
+    """
     sample = matches if isinstance(matches, Sample) else sample_of(matches, columns_of(filters))
     in_columns = [each for each in filters if not isinstance(each, InCollection | Listed)]
-    tallies = _tally_columns(in_columns, sample) if in_columns else {}
-    tallies |= _tally_listed([each.name for each in filters if isinstance(each, Listed)], sample)
+    listed = [each.name for each in filters if isinstance(each, Listed)]
+    whole = sample if within_tapes is None else _without_tapes(sample)
+    tallies = _tally_columns(in_columns, whole) if in_columns else {}
+    tallies |= _tally_listed(listed, whole)
+    if within_tapes is not None:
+        rows = within_tapes.filter(Q(tape__in=sample.ids()) | Q(pk__in=sample.ids())).order_by()
+        shown = {value[:3]: value[3] for value in _values_in_tapes(in_columns, listed, rows)}
+        counts = Counter((name, key, text) for (name, _, key), text in shown.items())
+        for (name, key, text), count in counts.items():
+            tallies[name].append((key, text, count))
     if "performer" not in query.chosen and _are_artists(tallies.get("performer"), tallies):
         tallies["performer"] = []  # it would only repeat the artists
     return [
@@ -86,7 +104,7 @@ def _facet(of: Filter, tally: Tally, sample: Sample, query: Query, aliases: Alia
         tally = [
             (key, name, count)
             for joint, shown, count in tally
-            for key, name in zip(keys_in(joint), several(shown) or [shown], strict=False)
+            for key, name in _each_name(joint, shown)
         ]
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
     typed = {
@@ -147,20 +165,43 @@ def _tally_columns(filters: Sequence[Filter], sample: Sample) -> dict[str, Tally
 
 def _tally_listed(names: Sequence[str], sample: Sample) -> dict[str, Tally]:
     tallies: dict[str, Tally] = {name: [] for name in names}
-    named = IndexedName.objects.filter(field__in=names)
-    own = named.filter(recording__in=sample.ids()).values_list("field", "key", "name")
-    # A tape is found by its pieces' names, so it counts once for each that it lacks itself.
-    of_tape = named.filter(**{each: OuterRef(each) for each in ("field", "key")})
-    of_pieces = named.filter(
-        ~Exists(of_tape.filter(recording=OuterRef("recording__tape"))),
-        recording__tape__isnull=False,
-        recording__tape__in=sample.ids(),
-        recording__track__set_aside=False,
-    ).values_list("field", "key")
-    tapes = of_pieces.annotate(shown=Min("name"), n=Count("recording__tape", distinct=True))
-    for field, key, shown, count in (*own.annotate(n=Count("*")), *tapes):
+    named = IndexedName.objects.filter(field__in=names, recording__in=sample.ids())
+    counts = named.values_list("field", "key", "name").annotate(count=Count("*"))
+    for field, key, shown, count in counts:
         tallies[field].append((key, shown, count))
     return tallies
+
+
+def _without_tapes(sample: Sample) -> Sample:
+    rows = sample.rows.filter(piece_count=0)
+    if not sample.columns:
+        return replace(sample, rows=rows)
+    tapes = set(sample.rows.exclude(piece_count=0).values_list("pk", flat=True))
+    is_kept = [pk not in tapes for pk in sample.columns["pk"]]
+    columns = {name: list(compress(values, is_kept)) for name, values in sample.columns.items()}
+    return replace(sample, rows=rows, columns=columns)
+
+
+def _values_in_tapes(
+    in_columns: Sequence[Filter], listed: Sequence[str], rows: QuerySet[Any]
+) -> Iterator[tuple[str, int, str, str]]:
+    """A filter's name, a tape's id, and a value of it or of a piece: its key, and as shown."""
+    for row in rows.values("pk", "tape", **columns_of(in_columns)):
+        for each in in_columns:
+            key, shown = row[f"{each.name}_key"], row[f"{each.name}_shown"]
+            # A tape has no tags of its own, and is not "unknown" for that.
+            if not key or (each.name in TAGS and not row["tape"]):
+                continue
+            pairs = _each_name(key, shown) if isinstance(each, Names) else [(key, shown)]
+            yield from ((each.name, row["tape"] or row["pk"], *pair) for pair in pairs)
+    named = IndexedName.objects.filter(field__in=listed, recording__in=rows.values("pk"))
+    columns = ("field", "recording__tape", "recording", "key", "name")
+    for field, tape, pk, key, shown in named.values_list(*columns):
+        yield field, tape or pk, key, shown
+
+
+def _each_name(joint: str, shown: str) -> Iterable[tuple[str, str]]:
+    return zip(keys_in(joint), several(shown) or [shown], strict=False)
 
 
 def _are_artists(performers: Tally | None, tallies: dict[str, Tally]) -> bool:

@@ -189,12 +189,17 @@ class _Search(Generic[R]):
 
     def facets(self, of_all: Sample) -> list[Facet]:
         faceted, chosen = self.finder.faceted, self.query.chosen
-        groups = [([each], self.sample([each], each)) for each in faceted if each.name in chosen]
-        groups.append((self.unchosen, of_all))
+        groups = [([each], each) for each in faceted if each.name in chosen]
         counted = {
             facet.name: facet
-            for group, sample in groups
-            for facet in count_facets(group, sample, self.query, self.aliases)
+            for group, without in (*groups, (self.unchosen, None))
+            for facet in count_facets(
+                group,
+                self.sample(group, without) if without else of_all,
+                self.query,
+                self.aliases,
+                within_tapes=self._within_tapes(without),
+            )
         }
         return [counted[each.name] for each in faceted]
 
@@ -215,6 +220,13 @@ class _Search(Generic[R]):
         else:
             matches = matches.files()
         return matches  # type: ignore[no-any-return]
+
+    def _within_tapes(self, without: Filter | None) -> QuerySet[R] | None:
+        """The tapes and pieces that match, where it is files that are listed."""
+        if self.finder.of_pieces or not self.has_tapes:
+            return None
+        rows: Any = self._matching_rows(without, marked=False).exclude(tape=None, piece_count=0)
+        return rows.pieces() if self.query.chosen.keys() & set(TAGS) else rows  # type: ignore[no-any-return]
 
     @cached_property
     def has_tapes(self) -> bool:

@@ -38,9 +38,11 @@ class _Recorded(Listed):
 
 
 _YEAR = _Recorded("recorded", "Year", "recorded", lambda date: date[:4])
+_EXTRA = Listed("extra", "Other fields", "extra", _as_written)  # as in "Tape speed: 19 cm/s"
 _HOLDING = (
     Listed("identifier", "Identifier", "identifier", _as_written),
     Listed("rights", "Rights", "rights", _as_written),
+    _EXTRA,
 )
 OF_TRACKS = (
     Listed("performer", "Performer", "performers"),
@@ -77,12 +79,15 @@ def names_of(recording: Track | NeuronRecording) -> list[IndexedName]:
 
 def searched_texts(recording: Track | NeuronRecording) -> Iterator[str]:
     for of in OF_TRACKS if isinstance(recording, Track) else OF_NEURONS:
-        yield from _values(recording, of)
+        yield from () if of is _EXTRA else _values(recording, of)  # `index` limits their length
     yield from (each["role"] for each in getattr(recording, "performers", ()))
 
 
 def _values(recording: Track | NeuronRecording, of: Listed) -> list[str]:
     if of.name == "performer":
         return [each["name"] for each in credits_of(recording)]
+    if of is _EXTRA:
+        fields = (f"{name}: {value}" for name, value in recording.extra.items())
+        return [each for each in fields if len(each) <= LONGEST_KEY]
     text = getattr(recording, of.shown_column)
     return several(text) if of.name == "composer" else [text[:4] if of is _YEAR else text]

@@ -14,7 +14,7 @@ from mirdb.search.folding import blurred, is_generic, joined, sounds, stem, word
 from mirdb.search.scripts import is_indic, is_tamil
 
 # Raise it when the terms or the keys change: the index is then built again.
-VERSION = 6
+VERSION = 7
 
 WRITTEN = "w"  # a word as it is written
 SOUND = "s"  # its stem, by sound

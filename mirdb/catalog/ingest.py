@@ -33,12 +33,6 @@ TAGS_OF = {
     "tradition": ("tradition",),
     "raga": ("raga", "raaga", "raag", "ragam"),
     "tala": ("tala", "taala", "taal", "talam"),
-    "composition": ("composition", "work", "kriti", "bandish", "©wrk"),
-    "composer": ("composer", "vaggeyakara"),
-    "form": ("form",),
-    "venue": ("venue", "recordinglocation", "recording_location"),
-    "identifier": ("identifier", "shelfmark", "catalognumber", "catalog", "isrc", "tsrc"),
-    "rights": ("rights", "copyright", "license"),
 }
 TRADITIONS = {"carnatic": "Carnatic", "karnatic": "Carnatic", "hindustani": "Hindustani"}
 LONGEST_TAG = 2000

@@ -12,7 +12,16 @@ from mirdb.catalog.dates import iso_date
 from mirdb.catalog.models.validators import validate_recorded
 from mirdb.catalog.performers import cleaned_performers
 
-# The likeliest first. A reissue's `date` is that of the reissue.
+# The tags that fill each column, the likeliest first.
+_COPIED = {
+    "composition": ("composition", "work", "kriti", "bandish", "©wrk"),
+    "composer": ("composer", "vaggeyakara"),
+    "form": ("form",),
+    "venue": ("venue", "recordinglocation", "recording_location"),
+    "identifier": ("identifier", "shelfmark", "catalognumber", "catalog", "isrc", "tsrc"),
+    "rights": ("rights", "copyright", "license"),
+}
+# A reissue's `date` is that of the reissue.
 _DATE_TAGS = (
     *("recorded", "recording_date", "recordingdate", "date_recorded"),
     *("originaldate", "tdor", "tory", "originalyear", "date", "year"),
@@ -22,8 +31,11 @@ _COORDINATES = re.compile(r"[+-]\d")
 
 
 def from_tags(tags: Mapping[str, str]) -> dict[str, Any]:
-    """The columns that need more than copying. A tag that does not fit is passed over."""
-    columns: dict[str, Any] = {}
+    """By column, not yet cut to its length. A tag that cannot be read is passed over."""
+    columns: dict[str, Any] = {
+        column: next((tags[key] for key in keys if tags.get(key)), "")
+        for column, keys in _COPIED.items()
+    }
     for key in reversed(_DATE_TAGS):
         with suppress(InputError, ValidationError):
             validate_recorded(date := iso_date(tags.get(key, "")))
@@ -32,6 +44,6 @@ def from_tags(tags: Mapping[str, str]) -> dict[str, Any]:
         listed = ";".join(tags.get(key, "") for key in _PERFORMER_TAGS)
         columns["performers"] = cleaned_performers(listed[:10_000])
     # A phone writes where it was, which is not for a public catalog.
-    if (place := tags.get("location")) and not (tags.get("venue") or _COORDINATES.match(place)):
+    if (place := tags.get("location")) and not (columns["venue"] or _COORDINATES.match(place)):
         columns["venue"] = place
     return columns

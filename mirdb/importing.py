@@ -5,6 +5,7 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -15,12 +16,13 @@ from analysis.io.traces.suite2p import plane_folders, suite2p_name
 from analysis.traces import ReadOptions
 from mirdb.catalog.folders import is_meant_as_recording, walk
 from mirdb.catalog.ingest import Ingested, ingest
-from mirdb.catalog.models import Collection, NeuronRecording, Recording, Track
+from mirdb.catalog.models import Access, Collection, NeuronRecording, Recording, Track
 from mirdb.catalog.neurons import options_not_taken
 from mirdb.review.changes import edit
 from mirdb.review.errors import Outdated, Refused
 from mirdb.review.sheets import Sheet, apply_sheet, is_sheet, plan_sheet, read_sheet
 from mirdb.review.sheets.pieces import read_pieces
+from mirdb.review.sheets.planning import LIMITS
 
 ADDED, KNOWN, PASSED_OVER, REFUSED = "added", "already there", "passed over", "refused"
 RESTORED = "restored from the bin"
@@ -41,7 +43,7 @@ class Import:
         collection: str | None,
         publish: bool,
         sound_track: int | None = None,
-        keep_extra: bool = True,
+        keep_extra: bool = False,
     ) -> None:
         self.keep_extra = keep_extra
         self.options = options
@@ -49,6 +51,7 @@ class Import:
         self.collection = readable(collection or "")
         self.publish = publish
         self.counts: Counter[str] = Counter()
+        self._to_publish: list[Recording] | None = None  # while they wait for a sheet's limits
         self._namesakes: dict[str, list[Path]] = defaultdict(list)
         if len(self.collection) > Collection.LONGEST_NAME:
             raise InputError(f"A collection's name has {Collection.LONGEST_NAME} letters at most.")
@@ -57,6 +60,7 @@ class Import:
         """Go on past bad files, with a line for each as it is dealt with. Sheets come last."""
         sheets: dict[Path, Sheet] = {}
         named: dict[Path, bool] = {}  # every file, and whether it was asked for by name
+        has_unread_sheet = False
         for path in paths:
             if path.is_dir():
                 named |= {each: named.get(each, False) for each in walk(path)}
@@ -65,11 +69,14 @@ class Import:
                     sheets[path] = read_sheet(path, name=_shown(path))
                     named |= dict.fromkeys(sheets[path].files(path.parent), True)
                 except InputError as error:
+                    has_unread_sheet = True
                     yield Line(str(error), is_error=True)
             else:
                 named[path] = True
         files = [path for path in named if path not in sheets]
         top = _top_folder(paths)
+        limiting = {path: sheet for path, sheet in sheets.items() if _may_limit(sheet)}
+        self._to_publish = [] if self.publish and (limiting or has_unread_sheet) else None
         for path in files:
             title, place = _session(path)
             self._namesakes[title].append(place)
@@ -77,6 +84,15 @@ class Import:
             verdict, detail = self._take(path, _folder_of(path, top), named=named[path])
             self.counts[verdict] += 1
             yield Line(f"[{number}/{len(files)}] {verdict}: {detail}", verdict == REFUSED)
+        if self._to_publish and (has_unread_sheet or not all(starmap(_limit, limiting.items()))):
+            yield Line(
+                "--publish is not applied, since a sheet that may limit access has faults. "
+                "Mend them and import again, or publish on the site.",
+                is_error=True,
+            )
+        else:
+            for recording in self._to_publish or ():
+                edit(recording, {"published": True}, user=None)
         for path, sheet in sheets.items():
             yield from _apply(sheet, path.parent, self.keep_extra)
 
@@ -147,7 +163,10 @@ class Import:
             names = recording.collections.values_list("name", flat=True)
             values["collections"] = list({*names, self.collection})
         if self.publish and not recording.rejected:
-            values["published"] = True
+            if self._to_publish is None:
+                values["published"] = True
+            else:
+                self._to_publish.append(recording)
         if values:
             edit(recording, values, user=None)
 
@@ -178,10 +197,29 @@ def _part_by_cue_sheet(recording: Recording, path: Path) -> str:
     if not (cue and isinstance(tape := recording.specific, Track)) or tape.parted_by_curator:
         return ""
     try:
-        edit(tape, {"pieces": read_pieces(cue, tape, name=readable(cue.name))}, user=None)
+        listed, _ = read_pieces(cue, tape, name=readable(cue.name))
+        edit(tape, {"pieces": listed}, user=None)
     except InputError as error:
         return f"; its cue sheet is left out: {str(error).removesuffix('.')}"
     return f"; {tape.piece_count} pieces by its cue sheet" if tape.piece_count else ""
+
+
+def _may_limit(sheet: Sheet) -> bool:
+    restricted = Collection.objects.exclude(access=Access.DOWNLOAD)
+    return bool(sheet.headings.keys() & LIMITS) or (
+        "collections" in sheet.headings and restricted.exists()
+    )
+
+
+def _limit(path: Path, sheet: Sheet) -> bool:
+    """Apply only what decides who may hear. False if the sheet has a fault, which may hide more."""
+    plan = plan_sheet(sheet, path.parent)
+    plan.edits = [each for each in plan.edits if each.field in (*LIMITS, "collections")]
+    try:
+        apply_sheet(plan, user=None)
+    except (Refused, Outdated):
+        return False
+    return not plan.problems
 
 
 def _apply(sheet: Sheet, folder: Path, keep_extra: bool) -> Iterator[Line]:

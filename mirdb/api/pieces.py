@@ -68,11 +68,15 @@ class PieceListSerializer(serializers.Serializer):
     file = serializers.FileField(
         allow_empty_file=True, help_text="A cue sheet, chapters, Audacity labels or a spreadsheet."
     )
+    keep_extra = serializers.BooleanField(
+        default=False, help_text="Keep other columns as extra fields, which visitors can read."
+    )
 
 
 class ImportedSerializer(serializers.Serializer):
     id = serializers.IntegerField(allow_null=True, help_text="The change's, if anything changed.")
     revisions = serializers.DictField(child=serializers.IntegerField())
+    left_out = serializers.ListField(child=serializers.CharField(), help_text="A sheet's columns.")
 
 
 @described
@@ -121,13 +125,16 @@ class PieceImport(APIView):
         """Set a tape's pieces from a file, as one change. With any fault, nothing changes."""
         track, asked = visible_track(request, pk), PieceListSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
-        file = asked.validated_data["file"]
+        file, keep_extra = asked.validated_data["file"], asked.validated_data["keep_extra"]
         with tempfile.NamedTemporaryFile() as copy:
             copy.writelines(file.chunks())
             copy.flush()
-            listed = read_pieces(Path(copy.name), track, name=file.name)
+            listed, left_out = read_pieces(
+                Path(copy.name), track, name=file.name, keep_extra=keep_extra
+            )
         change = _set(request, track, listed)
-        return Response({"id": change and change.pk, "revisions": {track.pk: track.revision}})
+        revisions = {track.pk: track.revision}
+        return Response({"id": change and change.pk, "revisions": revisions, "left_out": left_out})
 
 
 def _settable(given: Any) -> Any:

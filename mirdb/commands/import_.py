@@ -17,7 +17,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--collection", metavar="NAME", help="put them in this collection")
     parser.add_argument("--publish", action="store_true", help="publish them without a review")
     parser.add_argument(
-        "--no-extra", action="store_true", help="leave out a sheet's columns that are not known"
+        "--keep-extra",
+        action="store_true",
+        help="keep a sheet's other columns as extra fields, which visitors can read",
     )
     add_sound_options(parser)
     add_trace_options(parser)
@@ -34,7 +36,7 @@ def run(arguments: Namespace) -> int:
         collection=arguments.collection,
         publish=arguments.publish,
         sound_track=getattr(arguments, "sound_track", None),
-        keep_extra=not getattr(arguments, "no_extra", False),
+        keep_extra=getattr(arguments, "keep_extra", False),
     )
     failed = False
     for line in batch.run(arguments.paths):

@@ -10,11 +10,13 @@ import pytest
 from django.core.management import call_command
 from django.db import connection
 
+from analysis.io.labels import Label
 from mirdb.catalog import editing
 from mirdb.catalog.models import Recording, Track
 from mirdb.cli import main
 from mirdb.operations.backup.writing import back_up
 from mirdb.operations.models import Timing
+from mirdb.review import annotating, sharing
 from mirdb.review.changes import edit
 from mirdb.review.models import Upload
 from mirdb.search.tracks import TRACKS
@@ -82,6 +84,11 @@ def with_migrations(backup, change):
 def test_every_row_and_file_comes_back(track, backup, start_afresh, settings):
     user = factories.make_user("asha", curator=True)
     edit(track, {"gender": "male", "tonic_hz": 146.83}, user=user)
+    pieces = [{"start_s": 0, "composer": "Tyāgarāja", "extra": {"Side": "A"}}, {"start_s": 6}]
+    edit(track, {"pieces": pieces, "embargo_until": "2100-01-01"}, user=user)
+    (note,) = annotating.add(track, [Label(1, 2, "First")], public=True, user=user)
+    annotating.change(track, note, {"text": "Gamaka"}, user=user)
+    sharing.share(track.collections.get(), user=user)
     editing.move_to_bin(factories.make_neuron_recording())
     Upload.objects.create(user=user, name="half.wav", size_bytes=1 << 33)
     editing.purge(purged := factories.make_track(analysed=False))
@@ -92,7 +99,8 @@ def test_every_row_and_file_comes_back(track, backup, start_afresh, settings):
     restored = start_afresh()
     assert run("restore", backup) == 0
     assert every_row() == rows and contents(restored) == files
-    assert TRACKS.search(TRACKS.parse({"q": "thodi", "gender": "male"}), None).count == 1
+    asked = {"q": "thodi gamaka", "gender": "male", "composer": "thyagaraja"}
+    assert TRACKS.search(TRACKS.parse(asked), None).count == 1
     assert factories.make_track(analysed=False).pk > purged.pk
 
 

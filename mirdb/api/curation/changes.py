@@ -78,7 +78,7 @@ class NewChangeSerializer(AskingSerializer):
 class NewSheetSerializer(AskingSerializer):
     file = serializers.FileField(allow_empty_file=True, help_text="CSV, TSV, Excel or ODS.")
     keep_extra = serializers.BooleanField(
-        allow_null=True, default=None, help_text="False leaves out the columns that are not known."
+        default=False, help_text="Keep other columns as extra fields, which visitors can read."
     )
 
 
@@ -158,7 +158,7 @@ class SheetViewSet(CuratorViewSet):
             copy.writelines(asked["file"].chunks())
             copy.flush()
             sheet = sheets.read_sheet(Path(copy.name), name=asked["file"].name)
-        plan = sheets.plan_sheet(sheet, keep_extra=asked["keep_extra"] is not False)
+        plan = sheets.plan_sheet(sheet, keep_extra=asked["keep_extra"])
         if len({edit.recording_id for edit in plan.edits}) > MOST_RECORDINGS:
             raise InputError(
                 f"{plan.name}: it changes over {MOST_RECORDINGS:,} recordings. "

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 
 from analysis.errors import InputError
-from mirdb.catalog import corrections
+from mirdb.catalog import corrections, inheritance
 from mirdb.catalog.models import Access, Archive, Collection, Recording, Refit, TalaDefinition
 from mirdb.review import collection_names, refits, talas
 from mirdb.review.fields.base import Field, truth
@@ -94,6 +94,7 @@ class CollectionDetails(Field):
             collection, _ = Collection.objects.update_or_create(pk=pk, defaults=texts)
             members = Recording.objects.only("id").in_bulk(details.get("recordings", []))
             collection.recordings.add(*members)
+            inheritance.hand_down(members)  # a tape may have been parted since
 
     def overlaps(self, one: Any, other: Any) -> bool:
         return bool(one.keys() & other.keys())

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from dataclasses import field as dataclass_field
 from typing import Any
 
+import numpy as np
 from django.contrib.auth.models import User
 from django.db.models import F
 
 from analysis.errors import InputError
 from analysis.io.clock import clock
+from analysis.pieces import Span
 from mirdb.catalog import inheritance, pieces, scheduling
 from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import Recording, Track
+from mirdb.catalog.models.recordings import LONGEST_DESCRIPTION
 from mirdb.catalog.piece_times import LENGTH_ERROR_S, Timed, in_order
 from mirdb.catalog.results import TIMED, pieces_in_use
 from mirdb.catalog.signals import recording_changed
@@ -139,7 +142,7 @@ class Pieces(Field):
         timed = in_order(given, tape.duration_s)
         spans = [(each.start_s, each.end_s) for each in timed]
         known = _known_keys(tape, timed, rows)
-        in_use = [each for each in rows.values() if not each.set_aside]
+        in_use = list(pieces_in_use(tape).prefetch_related("corrections"))
         is_whole = (
             len(spans) == 1 and spans[0][0] == 0 and spans[0][1] > tape.duration_s - LENGTH_ERROR_S
         )
@@ -148,19 +151,27 @@ class Pieces(Field):
         keys = pieces.keys_for(tape, spans, known)
         listed = []
         for key, each in zip(keys, timed, strict=True):
-            row, values = rows.get(key), dict[str, Any]()
-            # What only a piece that is merged into this one knew is kept.
-            for other in in_use:
-                shared_s = pieces.overlap_s(
-                    (other.start_s, other.end_s), (each.start_s, each.end_s)
-                )
-                if other.sha256 not in keys and shared_s > other.duration_s / 2:
-                    values = self._curated(other) | values
-            values = {k: v for k, v in values.items() if not (row and k in self._curated(row))}
+            row, span = rows.get(key), (each.start_s, each.end_s)
+            merged = [
+                other
+                for other in in_use
+                if other.sha256 not in keys
+                and pieces.overlap_s((other.start_s, other.end_s), span) > other.duration_s / 2
+            ]
+            values = self._taken_from(merged, row) | _marks_within(span, in_use, row)
             values |= _changed(each.given, row, tape)
             place = {"key": key, "row": each.row, "start_s": each.start_s, "end_s": each.end_s}
             listed.append(values | place)
         return {"by_curator": by_curator, "pieces": listed}
+
+    def _taken_from(self, merged: list[Track], piece: Track | None) -> dict[str, Any]:
+        """What a piece gains from those that are merged into it."""
+        own = self._curated(piece) if piece and merged else {}
+        values = dict(own)
+        for other in merged:
+            for name, value in self._curated(other).items():
+                values[name] = _both(name, values[name], value) if name in values else value
+        return {name: value for name, value in values.items() if value != own.get(name)}
 
     def _curated(self, piece: Track) -> dict[str, Any]:
         corrected = {each.field: each.value for each in piece.corrections.all()}
@@ -183,18 +194,49 @@ class Pieces(Field):
         was, becomes, settable = {}, {}, self._settable()
         for name in (each for each in values if each not in _PLACE):
             try:
-                if name not in settable or not isinstance(values, Mapping):
+                if name not in (*settable, *TIMED) or not isinstance(values, Mapping):
                     raise InputError(
                         f"a piece has no {name!r} to set here. Choose from: {', '.join(settable)}."
                     )
                 if track is None and values[name] in (None, ""):
                     continue
-                old, new = field_for(track, self.others[name]).step(track or tape, values[name])
+                field = field_for(track, self.others[name])
+                if name in TIMED:  # the piece may not yet have the length that the time needs
+                    old, new = field.step(track or tape, None)[0], field.step(tape, values[name])[1]
+                else:
+                    old, new = field.step(track or tape, values[name])
             except InputError as error:
                 raise InputError(f"{row.capitalize()}: {error}") from None
             if old != new or track is None:
                 was[name], becomes[name] = old, new
         return was, becomes
+
+
+def _both(name: str, first: Any, second: Any) -> Any:
+    """Two pieces' values as one. Where a field has room for only one, it is the first."""
+    if name == "performers":
+        return first + [each for each in second if each not in first]
+    if name == "extra":
+        return second | first
+    if name == "description" and second not in first:
+        return f"{first}\n\n{second}"[:LONGEST_DESCRIPTION]
+    return first
+
+
+def _marks_within(span: Span, in_use: list[Track], piece: Track | None) -> dict[str, Any]:
+    """A marked sama goes to the piece that it comes to lie in, unless that one has its own."""
+    has = {each.field for each in piece.corrections.all()} if piece else set()
+    marks: dict[str, Any] = {}
+    for other in in_use:
+        for mark in other.corrections.all():
+            if mark.field not in TIMED or mark.field in has:
+                continue
+            low_s, high_s = max(span[0], other.start_s), min(span[1], other.end_s)
+            on_tape_s = np.atleast_1d(mark.value) + other.start_s
+            inside_s = on_tape_s[(low_s <= on_tape_s) & (on_tape_s < high_s)] - span[0]
+            if times_s := inside_s.round(6).tolist():
+                marks.setdefault(mark.field, times_s if np.ndim(mark.value) else times_s[0])
+    return marks
 
 
 def _changed(

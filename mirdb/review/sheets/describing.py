@@ -31,6 +31,12 @@ class Describer:
         self.roles = {
             heading: role for heading in sheet.ignored if (role := _role_of(heading)) is not None
         }
+        # The columns that are kept only if the curator asks, since visitors can read them.
+        self.others = [
+            heading
+            for heading in sheet.ignored
+            if heading not in self.roles and not heading.startswith(COLUMN_PREFIX)
+        ]
 
     def read(self, row: Row, now: Recording | None = None) -> tuple[dict[str, Any], list[str]]:
         """The values, and the faults. `now` is the row's recording, unless that is a new piece."""

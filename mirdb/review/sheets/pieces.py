@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from analysis.io.cells import read_rows
 from analysis.io.piece_lists import Listed, read_piece_list
 from analysis.registry import CORRECTABLE_TAGS
-from mirdb.catalog.inheritance import is_inherited
+from mirdb.catalog.inheritance import TAPE_WIDE, is_inherited
 from mirdb.catalog.models import Track
 from mirdb.catalog.piece_times import MOST_PIECES
 from mirdb.catalog.readers import read_apart
@@ -20,9 +20,14 @@ from mirdb.review.sheets.reading import HEADER_WITHIN_ROWS, Row, file_names, she
 _TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
 
 
-def read_pieces(path: Path, tape: Track, *, name: str | None = None) -> list[Listed]:
-    """Of a sheet that is about several files, the rows of this tape's. Raises InputError."""
-    return read_apart(_read, path, tape.file_name, name=name or path.name)
+def read_pieces(
+    path: Path, tape: Track, *, name: str | None = None, keep_extra: bool = False
+) -> tuple[list[Listed], list[str]]:
+    """The pieces, and the columns that are left out. Raises InputError.
+
+    Of a sheet that is about several files, only the rows of this tape's are read.
+    """
+    return read_apart(_read, path, tape.file_name, keep_extra, name=name or path.name)
 
 
 def pieces_in_rows(rows: Iterable[Row], describer: Describer) -> list[Listed]:
@@ -54,10 +59,12 @@ def pieces_in_rows(rows: Iterable[Row], describer: Describer) -> list[Listed]:
     return pieces
 
 
-def _read(path: Path, file_name: str, *, name: str) -> list[Listed]:
+def _read(
+    path: Path, file_name: str, keep_extra: bool, *, name: str
+) -> tuple[list[Listed], list[str]]:
     try:
         if listed := read_piece_list(path, name=name):
-            return listed
+            return listed, []
         fault = None
     except InputError as error:  # a sheet's title may end in a time, as a line of a list does
         fault = error
@@ -74,7 +81,11 @@ def _read(path: Path, file_name: str, *, name: str) -> list[Listed]:
         rows = [row for row in rows if _stem(file_name) in map(_stem, file_names(row))]
     if not rows:
         raise InputError(f"{name}: it has no row about {file_name}. Add one for each piece.")
-    return pieces_in_rows(rows[: MOST_PIECES + 1], Describer(sheet, keep_extra=True))
+    describer = Describer(sheet, keep_extra=keep_extra)
+    left_out = [] if keep_extra or sheet.is_export else describer.others
+    if not sheet.is_export:  # these are the whole tape's, and a list sets only its pieces
+        left_out += [each for column, each in sheet.headings.items() if column in TAPE_WIDE]
+    return pieces_in_rows(rows[: MOST_PIECES + 1], describer), left_out
 
 
 def _stem(name: str) -> str:

@@ -23,7 +23,7 @@ from mirdb.review.sheets.pieces import pieces_in_rows
 from mirdb.review.sheets.reading import Row, Sheet
 
 VOICE_TAGS = tuple(tag.field for tag in CORRECTABLE_TAGS.values())
-_LIMITS = ("access", "embargo_until")
+LIMITS = ("access", "embargo_until")
 
 
 @dataclass
@@ -59,17 +59,18 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None, *, keep_extra: bool = F
         else:
             problems += _take(rows, row, found)
 
-    refusals = []
+    refusals, held_back = [], set()
+    limited: dict[Recording, list[Row]] = {}
     for pk, tape in changes.loaded(timed).items():
         its = timed[pk]
         # One time alone may well be the hour at which a concert or a session began.
         is_list = len(its) > 1 or its[0].cells.keys() >= columns.TIMES.keys()
         if is_list and tape.kind == Kind.TRACK:
+            plan.revisions[pk] = tape.revision
+            if any(row.cells.keys() & LIMITS for row in its):
+                limited[tape] = its
             try:
-                plan.edits += changes.preview(
-                    tape, {"pieces": pieces_in_rows(its, describer), **_strictest(its, describer)}
-                )
-                plan.revisions[pk] = tape.revision
+                plan.edits += changes.preview(tape, {"pieces": pieces_in_rows(its, describer)})
             except (InputError, Outdated) as error:
                 refusals.append(f"{error} The pieces of {tape.title} are left as they are.")
         else:
@@ -87,24 +88,59 @@ def plan_sheet(sheet: Sheet, folder: Path | None = None, *, keep_extra: bool = F
         plan.revisions[pk] = recording.revision
         problems += [(row.number, fault) for fault in faults]
 
+    for tape, its in limited.items():
+        own = [each for each in plan.edits if each.recording_id == tape.pk and each.field in LIMITS]
+        try:
+            values = _strictest(tape, its, {each.field: each.new for each in own}, describer)
+            edits = changes.preview(tape, values)
+        except (InputError, Outdated) as error:
+            refusals.append(f"{error} {tape.title} keeps its access, and is not published.")
+            held_back.add(tape.pk)
+        else:
+            replaced = {id(each) for each in own if each.field in values}
+            plan.edits = [each for each in plan.edits if id(each) not in replaced] + edits
+    plan.edits = [
+        each
+        for each in plan.edits
+        if not (
+            each.recording_id in held_back
+            and each.field in (*LIMITS, "published")
+            and each.new is not False
+        )
+    ]
+
     plan.problems = [f"Row {number}: {text}" for number, text in sorted(set(problems))] + refusals
     plan.notes = _notes(describer, matcher.keys)
     return plan
 
 
-def _strictest(rows: list[Row], describer: Describer) -> dict[str, Any]:
-    """A tape has one access and one embargo, so the strictest of its pieces' rows hold."""
-    levels = {
-        columns.value_of("access", row.cells["access"]) for row in rows if "access" in row.cells
+def _strictest(
+    tape: Recording, rows: list[Row], own: dict[str, Any], describer: Describer
+) -> dict[str, Any]:
+    """A tape has one access and one embargo, so the strictest of its pieces' rows hold.
+
+    `own` is what the tape's own row changes. A piece with an empty cell keeps the tape's value.
+    """
+    levels, ends = [], []
+    for row in rows:
+        if "access" in row.cells:
+            levels.append(columns.value_of("access", row.cells["access"]))
+            if levels[-1] and levels[-1] not in Access.values:
+                raise InputError(f"Row {row.number}: its access cannot be read.")
+        if "embargo_until" in row.cells:
+            if "embargo_until" not in (values := describer.read(row)[0]):
+                raise InputError(f"Row {row.number}: its embargo cannot be read.")
+            ends.append(values["embargo_until"])
+    levels, ends = list(filter(None, levels)), list(filter(None, ends))
+    if levels and (own.get("access") or len(levels) < len(rows)):
+        levels.append(own.get("access") or standing_access(tape))
+    if ends and (own.get("embargo_until") or len(ends) < len(rows)):
+        ends.append(str(own.get("embargo_until") or tape.embargo_until or ""))
+    strictest = {
+        "access": min(levels, key=Access.values.index, default=None),
+        "embargo_until": max(ends, default=None),
     }
-    ends = [end for row in rows if (end := describer.read(row)[0].get("embargo_until"))]
-    # A level that is not known comes first, and is refused.
-    ranked = sorted(
-        levels, key=lambda each: Access.values.index(each) if each in Access.values else -1
-    )
-    return ({"access": ranked[0]} if ranked else {}) | (
-        {"embargo_until": max(ends)} if ends else {}
-    )
+    return {name: value for name, value in strictest.items() if value}
 
 
 def _take(
@@ -150,7 +186,7 @@ def _edits(
     seen = int(revision) if revision.isdecimal() and len(revision) < 10 else None
     while True:
         # What was meant to be withheld must not be published because that cell is at fault.
-        lost = not sheet.is_export and (row.cells.keys() & _LIMITS) - values.keys()
+        lost = not sheet.is_export and (row.cells.keys() & LIMITS) - values.keys()
         if lost and str(values.get("published")).casefold() in YES:
             faults.append("it is not published, since its access or embargo cannot be read.")
             del values["published"]
@@ -191,7 +227,7 @@ def _notes(describer: Describer, keys: list[str]) -> list[str]:
     unused = [each for key, each in sheet.headings.items() if key not in used]
     if describer.roles:
         notes.append(f"Read {', '.join(describer.roles)} as performers.")
-    others = [each for each in sheet.ignored if each not in describer.roles]
+    others = describer.others
     if others and describer.keeps_extra:
         notes.append(
             f"Kept as extra fields, which all who see a recording can read: {', '.join(others)}."
@@ -199,6 +235,11 @@ def _notes(describer: Describer, keys: list[str]) -> list[str]:
         others = []
     if (ignored := [*unused, *others]) and not sheet.is_export:
         notes.append(f"Columns left out: {', '.join(ignored)}.")
+    if others and not sheet.is_export:
+        notes.append(
+            "To keep other columns as extra fields, which all who see a recording can read, tick "
+            "the box, send keep_extra=true or give --keep-extra."
+        )
     if sheet.code_page_guessed:
         notes.append(
             "The file is not UTF-8, so its code page is a guess. Check the accents and other "

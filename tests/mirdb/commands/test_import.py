@@ -107,3 +107,13 @@ def test_each_animals_planes_are_one_recording_with_a_title_of_its_own(folder):
         ("m1 day1 suite2p", 4),
         ("m2 day1 suite2p", 4),
     ]
+
+
+@pytest.mark.parametrize(("access", "wanted"), [("listen", ("listen", True)), ("ask", ("", False))])
+def test_nothing_is_published_until_its_sheets_access_is_set(folder, access, wanted):
+    put(folder / "a.wav", wav_bytes())
+    sheet = put(folder / "list.csv", f"File,Access,Donor\na.wav,{access},Rao\n".encode())
+    run(sheet, "--publish")
+    assert Track.objects.values_list("access", "published", "extra").get() == (*wanted, {})
+    run(sheet, "--keep-extra")
+    assert Track.objects.get().extra == {"Donor": "Rao"}

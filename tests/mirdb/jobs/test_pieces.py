@@ -264,3 +264,61 @@ def test_an_import_parts_a_tape_by_the_cue_sheet_beside_it_or_inside_it(db, tmp_
         ("beside", 2, 4),
         ("inside", 2, 4),
     ]
+
+
+def test_each_count_of_the_files_facets_is_what_its_filter_finds(tape, visitor):
+    make_track("Short", raga="Todi", gender="male")
+    tape.patch(0, raga="Tōḍi", composer="Tyāgarāja", extra={"Side": "A"})
+    tape.patch(1, raga="Todi", gender="male", artist="Guest")
+    tape.patch(2, raga="Kalyāṇi")
+    counts = {}
+    for asked in ({}, {"raga": "kalyani"}, {"gender": "male"}, {"q": "guest"}):
+        for facet in visitor.get("/api/v1/tracks/facets/", asked).json():
+            for each in facet["values"]:
+                narrowed = visitor.get("/api/v1/tracks/", asked | {facet["name"]: each["value"]})
+                assert narrowed.json()["count"] == each["count"], (asked, facet["name"], each)
+                counts.setdefault((facet["name"], each["label"]), each["count"])
+    wanted = [("raga", "Todi"), ("raga", "Kalyāṇi"), ("gender", "male"), ("extra", "Side: A")]
+    assert [counts[each] for each in wanted] == [2, 1, 2, 1]
+
+
+def test_a_sama_goes_with_the_part_that_it_lies_in_and_comes_back(tape):
+    def samas():
+        pieces = Track.objects.kept().filter(tape=tape.track).order_by("start_s")
+        return [[each.value for each in piece.corrections.all()] for piece in pieces]
+
+    tape.patch(1, sama_s=3)
+    tape.put(
+        [{"start_s": 0, "end_s": 3}, {"id": tape.pieces()[1]["id"], "start_s": 4}, {"start_s": 6}]
+    )
+    work_off()
+    assert samas()[2] == [1]
+    tape.undo()
+    assert samas() == [[], [3], []]
+    tape.put([{"id": tape.pieces()[0]["id"], "start_s": 0, "end_s": 8}, {"start_s": 9}])
+    assert samas() == [[7], []]
+    tape.undo()
+    assert samas() == [[], [3], []]
+
+
+def test_a_lists_other_columns_are_kept_only_on_request(tape):
+    route, text = f"{tape.url}pieces/import/", "Start,Donor,Access\n0,Rao,listen\n6,,\n"
+    assert tape.send(route, "list.csv", text).json()["left_out"] == ["Donor", "Access"]
+    assert tape.pieces("extra") == [({},), ({},)]
+    tape.client.post(route, {"file": SimpleUploadedFile("l.csv", text.encode()), "keep_extra": 1})
+    assert tape.pieces("extra") == [({"Donor": "Rao"},), ({},)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "wanted"),
+    [
+        ("listen", "catalog", ("catalog", True)),
+        ("download", "", ("listen", True)),
+        ("download", "ask first", ("listen", False)),
+    ],
+)
+def test_a_sheet_gives_a_tape_the_strictest_access_of_its_rows(tape, first, second, wanted):
+    tape.patch(None, access="listen", published=False)
+    sheet = f"file,start,access,publish\na.wav,,,yes\na.wav,0,{first},\na.wav,6,{second},\n"
+    tape.send("/api/v1/sheets/", "s.csv", sheet)
+    assert set(tape.pieces("access", "published")) == {wanted}

@@ -6,9 +6,11 @@ import io
 import json
 import random
 import re
+from importlib import import_module
 from xml.etree import ElementTree
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.errors import InputError
@@ -144,8 +146,8 @@ def test_an_upload_is_described_by_its_tags_and_by_what_comes_with_it(curator, t
 
 def test_nothing_of_an_archivists_sheet_is_left_out_and_its_export_comes_back(curator):
     a, b, c = (track_row(each, file_name=f"{each}.wav", published=False) for each in "abc")
-    assert "Columns left out: Tape speed." in send(curator, SHEET, preview=1, keep_extra=0)["notes"]
-    problems = send(curator, SHEET)["problems"]
+    assert "Columns left out: Tape speed." in send(curator, SHEET, preview=1)["notes"]
+    problems = send(curator, SHEET, keep_extra=True)["problems"]
     for each in (a, b, c):
         each.refresh_from_db()
     assert written(a.performers) == "Krishnan (violin); Vinayakram (ghatam); Mani (mridangam)"
@@ -156,7 +158,8 @@ def test_nothing_of_an_archivists_sheet_is_left_out_and_its_export_comes_back(cu
     assert (a.published, b.published, b.recorded) == (True, False, "1985-04-03")
     assert (c.recorded, c.extra) == ("", {"Date": "early 1970s"})
     assert [each[:5] for each in problems] == ["Row 3", "Row 3", "Row 4"]
-    assert titles(curator, q="worn") == ["a"]
+    assert titles(curator, q="worn") == titles(curator, extra="tape speed: 19 cm/s") == ["a"]
+    assert facet(curator, "extra")["Condition: Worn"] == 1
 
     exported = curator.get(f"{TRACKS}export.csv").getvalue().decode("utf-8-sig")
     assert [send(curator, exported)[each] for each in ("edits", "problems")] == [[], []]
@@ -239,3 +242,12 @@ def test_only_a_singers_page_plots_the_voice(visitor):
     without_voice = {"years": {"1984": 1, "1990": 1}, "sung": []}
     assert plotted("/performers/", "T N Krishnan") == without_voice
     assert plotted("/composers/", "Thyagaraja") == without_voice
+
+
+def test_an_upgrade_fills_blank_fields_from_the_stored_tags(db):
+    tags = {"composer": "Tyāgarāja", "date": "1984-12", "venue": "X" * 300, "form": "Kriti"}
+    track = track_row(file_tags=tags | {"performer": "Mani (mridangam)"}, form="Varṇam")
+    import_module("mirdb.catalog.migrations.0010_entries_from_tags").fill_from_tags(apps, None)
+    track.refresh_from_db()
+    assert (track.composer, track.recorded, track.form) == ("Tyāgarāja", "1984-12", "Varṇam")
+    assert (len(track.venue), written(track.performers)) == (200, "Mani (mridangam)")

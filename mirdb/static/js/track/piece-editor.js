@@ -190,15 +190,18 @@ function onClick({ target }) {
 /** The input is kept out of the page, which may be renewed while the dialog is open. */
 function choose() {
   const input = Object.assign(document.createElement("input"), { type: "file" });
-  input.addEventListener("change", () => input.files.length && inTurn(() => send(() => importList(input.files[0]))));
+  const keepExtra = byId("keep-extra").checked;
+  input.addEventListener("change", () => input.files.length && inTurn(() => send(() => importList(input.files[0], keepExtra))));
   input.click();
 }
 
-async function importList(file) {
+async function importList(file, keepExtra) {
   const body = new FormData();
   body.append("file", file);
+  body.append("keep_extra", keepExtra);
   const outcome = await request("POST", `${track.urls.pieces}import/?revision=${revision()}`, body);
-  return remember(outcome) ? `Imported ${file.name}.` : "Nothing to change.";
+  const leftOut = outcome.left_out.length ? ` Columns left out: ${outcome.left_out.join(", ")}.` : "";
+  return (remember(outcome) ? `Imported ${file.name}.` : "Nothing to change.") + leftOut;
 }
 
 function typeInto(list, { name: key, value }) {

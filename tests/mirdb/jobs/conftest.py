@@ -35,6 +35,8 @@ class Analyses:
             each.status == "failed" for each in self.inputs[name].values()
         ):
             return outcome("failed", reason="It broke.")
+        if name == "raga":
+            return outcome("skipped", reason="There is too little melody.")
         return outcome("done", self._result(name, audio))
 
     def since_last(self):

@@ -247,7 +247,7 @@ def test_only_a_singers_page_plots_the_voice(visitor):
 def test_an_upgrade_fills_blank_fields_from_the_stored_tags(db):
     tags = {"composer": "Tyāgarāja", "date": "1984-12", "venue": "X" * 300, "form": "Kriti"}
     track = track_row(file_tags=tags | {"performer": "Mani (mridangam)"}, form="Varṇam")
-    import_module("mirdb.catalog.migrations.0011_entries_from_tags").fill_from_tags(apps, None)
+    import_module("mirdb.catalog.migrations.0013_entries_from_tags").fill_from_tags(apps, None)
     track.refresh_from_db()
     assert (track.composer, track.recorded, track.form) == ("Tyāgarāja", "1984-12", "Varṇam")
     assert (len(track.venue), written(track.performers)) == (200, "Mani (mridangam)")

@@ -36,6 +36,6 @@ def _fitted(value: Any, column: Any) -> Any:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("catalog", "0010_marked_samas")]
+    dependencies = [("catalog", "0012_fill_nasality_places")]
 
     operations = [migrations.RunPython(fill_from_tags, migrations.RunPython.noop)]

@@ -129,7 +129,7 @@ def _parameters(finder: Finder[Any]) -> Iterator[OpenApiParameter]:
             if isinstance(each, DateBound)
             else f"{each.label}. Repeat it to allow several.",
         )
-    for measure in finder.ranges:
+    for measure in finder.bounded:
         unit = f", in {measure.unit}" if measure.unit else ""
         for name, end in zip(measure.parameters(), ("least", "most"), strict=True):
             bounded = {"type": "number", "minimum": 0, "maximum": measure.highest}

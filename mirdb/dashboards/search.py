@@ -14,6 +14,7 @@ from mirdb.search.facets import Facet
 from mirdb.search.filters import Range
 from mirdb.search.finder import Finder
 from mirdb.search.listed import DATE_BOUNDS
+from mirdb.search.places import SCORE, Places
 from mirdb.search.query import PAGE_SIZE, BadQuery, Query
 from mirdb.search.tracks import PIECES
 
@@ -37,6 +38,13 @@ SWITCHES = (
     ("confirmed", "tonic", "Tonic checked by a curator", False),
     ("published", "false", "Unpublished", True),
     ("status", "failed", "Analysis failed", True),
+)
+_WORDINGS = {("nasality", "unknown"): "between, or unknown"}
+_PLACES = (
+    ("Most nasal tenth", (0.9, None), f"-{SCORE}"),
+    ("More nasal half", (0.5, None), f"-{SCORE}"),
+    ("Less nasal half", (None, 0.5), SCORE),
+    ("Least nasal tenth", (None, 0.1), SCORE),
 )
 
 
@@ -93,7 +101,30 @@ def results_page(
         "previous_url": query.url(page=found.page - 1) if found.page > 1 else None,
         "next_url": query.url(page=found.page + 1) if found.has_next else None,
     }
+    if finder.place:
+        context |= _placed(finder.place, query, found.recordings, request)
     return render(request, template, context)
+
+
+def _placed(place: Range, query: Query, tracks: list[Any], request: HttpRequest) -> dict[str, Any]:
+    """Where a search is about nasality, each result is given its place in the archive."""
+    names = list(place.parameters())
+    asked = tuple(map(query.bounds.get, names))
+    is_about = any(name.startswith("nasality") for name in (*query.bounds, *query.chosen))
+    is_about |= query.sort.removeprefix("-") == SCORE
+    places = Places(request.user)
+    for track in tracks if is_about else ():
+        track.place = places.of(track)
+    options = []
+    for label, ends, sort in _PLACES:
+        changes = dict.fromkeys(names) if ends == asked else dict(zip(names, ends, strict=True))
+        url = query.url(**changes, sort=query.asked_sort if ends == asked else sort)
+        options.append(Option(label, url, ends == asked))
+    return {
+        "place_options": options,
+        "about_nasality": is_about,
+        "several_models": len({each.nasality_model for each in tracks} - {""}) > 1,
+    }
 
 
 def _has_tapes(request: HttpRequest) -> bool:
@@ -102,7 +133,12 @@ def _has_tapes(request: HttpRequest) -> bool:
 
 def _facet(facet: Facet, query: Query) -> dict[str, Any]:
     options = [
-        Option(each.label, query.toggled(facet.name, each.value), each.selected, each.count)
+        Option(
+            _WORDINGS.get((facet.name, each.value), each.label),
+            query.toggled(facet.name, each.value),
+            each.selected,
+            each.count,
+        )
         for each in facet.values
     ]
     later = options[SHOWN_VALUES:]
@@ -125,7 +161,7 @@ def _switches(finder: Finder[Any], query: Query, *, curator: bool) -> list[Optio
 
 def _range_groups(finder: Finder[Any], query: Query) -> dict[str, list[dict[str, Any]]]:
     groups: dict[str, list[dict[str, Any]]] = {}
-    for each in finder.ranges:
+    for each in finder.bounded:
         low, high = (
             f"{query.bounds[name]:.15g}" if name in query.bounds else ""
             for name in each.parameters()
@@ -150,7 +186,7 @@ def _in_force(finder: Finder[Any], query: Query, facets: list[Facet]) -> list[Op
     ]
     return options + [
         Option(f"{each.label} {word} {query.bounds[name]:g} {each.unit}", query.url(**{name: None}))
-        for each in finder.ranges
+        for each in finder.bounded
         for name, word in zip(each.parameters(), ("from", "up to"), strict=True)
         if name in query.bounds
     ]

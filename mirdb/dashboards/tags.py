@@ -10,6 +10,8 @@ from analysis.method import Tag
 from analysis.registry import ANALYSES, TAGS
 from mirdb.catalog.models import Run, Track
 
+_FINDINGS = {"between": "between nasal and oral", "too little voice": "too little voice"}
+
 
 @dataclass(frozen=True)
 class ShownTag:
@@ -21,6 +23,12 @@ class ShownTag:
     review: str
     run: Run | None
     chosen: str | None  # by a curator
+    reason: str  # why the machine's label is `unknown`, where it says
+
+    @property
+    def finding(self) -> str:
+        """What stands in place of `unknown`."""
+        return _FINDINGS.get(self.reason, "")
 
     @property
     def anchor(self) -> str:
@@ -48,6 +56,7 @@ def tags_of(
             review=getattr(track, f"{tag.field}_review"),
             run=(default_runs or {}).get(name),
             chosen=(corrections or {}).get(tag.field),
+            reason=getattr(track, f"{tag.field}_reason", ""),
         )
         for name, tag in TAGS.items()
     ]

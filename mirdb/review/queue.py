@@ -6,6 +6,8 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 
 from analysis.registry import CORRECTABLE_TAGS
+from mirdb.catalog.certainty import is_measured
+from mirdb.catalog.effective import why_unknown
 from mirdb.catalog.models import Run, Status, Track, VoiceSegment
 from mirdb.catalog.raga_suggestions import flagged
 from mirdb.catalog.ragas import RagaTable
@@ -19,6 +21,10 @@ SCOPES = {
     "rejected": Q(rejected=True),
     "no-raga": Q(rejected=False, raga="", pk__in=_WITH_A_SHORTLIST),
     "doubted-raga": Q(rejected=False),  # and flagged, which takes the table to tell
+}
+_FINDINGS = {
+    "between": "The machine heard a voice between nasal and oral.",
+    "too little voice": "The machine heard too little voice.",
 }
 SHORTEST_CLIP_S, LONGEST_CLIP_S = 4.0, 8.0
 TYPICAL_FROM_S = 1.5  # a shorter segment is too little to judge a voice by
@@ -40,6 +46,8 @@ class Heard:
     reason: str  # why there is no value
     clips: list[Clip]
     runners_up: list[float]
+    measured: bool  # whether the confidence is a rate of being right
+    finding: str  # why the value is `unknown`, where the method says
 
 
 def waiting(scope: str = "new", *, collection: int | None = None) -> QuerySet[Track]:
@@ -76,7 +84,10 @@ def _heard(run: Run | None, key: str, clips: list[Clip]) -> Heard:
     summary = run.summary if run else {}
     reason = run.reason if run else "It has not been analysed."
     runners_up = summary.get("runners_up_hz", [])
-    return Heard(summary.get(key), summary.get("confidence"), reason, clips, runners_up)
+    measured = bool(run and is_measured(run.analysis, run.method, run.version))
+    finding = _FINDINGS.get(why_unknown(summary), "") if run and run.analysis == "nasality" else ""
+    value, confidence = summary.get(key), summary.get("confidence")
+    return Heard(value, confidence, reason, clips, runners_up, measured, finding)
 
 
 def _voice_clips(track: Track) -> list[Clip]:

@@ -14,6 +14,7 @@ from mirdb.catalog.access import Viewer
 from mirdb.catalog.effective import TAGS
 from mirdb.catalog.models import NeuronRecording, Recording, Status, Track
 from mirdb.catalog.plain import plain_text
+from mirdb.search import places
 from mirdb.search.aliases import Aliases
 from mirdb.search.counting import Sample, drawn_from, is_large_archive, quick_plans
 from mirdb.search.facets import Facet, columns_of, count_facets
@@ -60,11 +61,16 @@ class Finder(Generic[R]):
     unfaceted: tuple[Filter, ...]
     ranges: tuple[Range, ...]
     other_sorts: tuple[Sort, ...] = ()
+    place: Range | None = None  # of nasality, among the matches of the other filters
     of_pieces: bool = False  # it lists a tape's pieces, in place of the tape
 
     @property
     def filters(self) -> tuple[Filter, ...]:
         return (*self.faceted, *self.unfaceted)
+
+    @property
+    def bounded(self) -> tuple[Range, ...]:
+        return (*self.ranges, self.place) if self.place else self.ranges
 
     @property
     def sorts(self) -> tuple[Sort, ...]:
@@ -88,7 +94,7 @@ class Finder(Generic[R]):
 
         chosen: dict[str, Any] = {each.name: values(each.name, each.read) for each in self.filters}
         bounds: dict[str, Any] = {
-            name: last(name, each.read) for each in self.ranges for name in each.parameters()
+            name: last(name, each.read) for each in self.bounded for name in each.parameters()
         }
         known = [*_GENERAL, *chosen, *bounds]
         query = Query(
@@ -144,7 +150,7 @@ class _Search(Generic[R]):
         self.aliases = Aliases()
         self.wanted = wanted_terms(query.text, self.aliases.other_names)
         lookups = {name: look for each in finder.ranges for name, look in each.parameters().items()}
-        bounds = {lookups[name]: end for name, end in query.bounds.items()}
+        bounds = {lookups[name]: end for name, end in query.bounds.items() if name in lookups}
         self.visible: Any = finder.model.objects.visible_to(user)
         self.in_range: QuerySet[R] = self.visible.filter(**bounds)
         sort = next(each for each in finder.sorts if each.name == query.sort.removeprefix("-"))
@@ -233,7 +239,27 @@ class _Search(Generic[R]):
         pieces = Recording.objects.filter(tape__isnull=False).order_by()
         return self.finder.model is Track and pieces.exists()
 
+    @cached_property
+    def in_place(self) -> Q:
+        """Worked out once, so that a facet's counts are of the same scores as the results."""
+        place, bounds = self.finder.place, self.query.bounds
+        if not place or not bounds.keys() & place.parameters():
+            return Q()
+        least, most = place.parameters()
+        matches = self._in_any_place(None, marked=self.is_large)
+        return places.placed_between(matches, bounds.get(least, 0), bounds.get(most, 1))
+
+    @cached_property
+    def scales(self) -> list[str]:
+        """The models, where it is their scores that order the results and there are several."""
+        if self.column != places.SCORE or not places.has_several_models():
+            return []
+        return places.models_of(self._in_any_place(None, marked=self.is_large))
+
     def _matching_rows(self, without: Filter | None, *, marked: bool) -> QuerySet[R]:
+        return self._in_any_place(without, marked=marked).filter(self.in_place)
+
+    def _in_any_place(self, without: Filter | None, *, marked: bool) -> QuerySet[R]:
         matches, wanted = self.in_range, list(self.wanted)
         if self.query.text and not wanted:
             return matches.none()
@@ -261,14 +287,17 @@ class _Search(Generic[R]):
                 default=2,
             )
             return matches.order_by(rank, "-pk")
+        apart = places.model_by_model(self.scales)
         if self.descending:
-            return matches.order_by(F(self.column).desc(nulls_last=True), "-pk")
-        return matches.order_by(F(self.column).asc(nulls_last=True), "pk")
+            return matches.order_by(*apart, F(self.column).desc(nulls_last=True), "-pk")
+        return matches.order_by(*apart, F(self.column).asc(nulls_last=True), "pk")
 
     def _among_many(self, rows: slice) -> list[R]:
         matches, sign = self.filtered(marked=True), "-" * self.descending
         # The start of `in_order`, in a form that an index can give without sorting every match.
         valued = matches.filter(**{f"{self.column}__isnull": False})
+        if self.scales:
+            valued = valued.filter(**{places.MODEL: self.scales[0]})
         page = list(valued.order_by(sign + self.column, sign + "pk")[rows])
         if len(page) < rows.stop - rows.start:
             page = list(self.in_order(matches, ranked=False)[rows])

@@ -3,11 +3,11 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.models import Track
@@ -104,6 +104,14 @@ def models_of(matches: QuerySet[Any]) -> list[str]:
     """The models that scored them, the commonest first."""
     scores = _by_model(matches)
     return sorted(scores, key=lambda model: (-len(scores[model]), model))
+
+
+def model_by_model(models: Sequence[str]) -> list[Any]:
+    """What to order by before the score, so that each model's stand together, in that order."""
+    ranks = (When(nasality_model=model, then=rank) for rank, model in enumerate(models))
+    # A sample may have missed a rare model.
+    unscored = When(nasality_score=None, then=len(models) + 1)
+    return [Case(unscored, *ranks, default=len(models)), MODEL] if models else []
 
 
 def has_several_models() -> bool:

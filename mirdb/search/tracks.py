@@ -44,6 +44,7 @@ TRACKS = Finder(
         *DATE_BOUNDS,
         STATUS,
         PUBLISHED,
+        Choice.of_column("nasality_reason", "Nasality", ("between", "too little voice")),
         Exact("nasality_model", "Nasality model"),
         Choice(
             "confirmed",
@@ -67,5 +68,6 @@ TRACKS = Finder(
         _complexity("contour_self_similarity", "Contour self-similarity"),
     ),
     other_sorts=(Sort("artist", "Artist", "entry__artist_order"), RECORDED_SORT),
+    place=_share("nasality_place", "Nasality's place among the matches"),
 )
 PIECES = replace(TRACKS, of_pieces=True)

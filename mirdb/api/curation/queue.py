@@ -40,6 +40,8 @@ class HeardSerializer(serializers.Serializer):
     value = serializers.JSONField(allow_null=True, help_text="The machine's own.")
     confidence = serializers.FloatField(allow_null=True)
     reason = serializers.CharField(help_text="Why there is no value.")
+    measured = serializers.BooleanField(help_text="Whether `confidence` is a rate of being right.")
+    finding = serializers.CharField(help_text="Why the value is `unknown`, where that is known.")
     clips = ClipSerializer(many=True)
     runners_up = serializers.ListField(child=serializers.FloatField())
 

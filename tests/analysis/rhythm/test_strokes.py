@@ -8,8 +8,10 @@ from analysis.evaluation.table import BenchOptions
 from analysis.evaluation.tasks.strokes import DEFAULT, accuracy, hear_all, mean_f, mridangam_runs
 from analysis.networks.weights import read_weights, shipped
 from analysis.results.onsets import Onsets
+from analysis.results.strokes import MRIDANGAM_STROKES, TABLA_STROKES
 from analysis.rhythm.decay import decay_features, decay_labels
 from analysis.rhythm.strokes import classify_strokes, name_strokes
+from tests import known_results
 
 
 @pytest.fixture
@@ -67,6 +69,20 @@ def test_onsets_that_a_curator_placed_are_all_named(quick):
     strokes = classify_strokes(audio, stems, Onsets(times_s, np.ones(len(times_s)), 1.0))
     assert strokes.times_s.tolist() == times_s.tolist()
     assert all(strokes.labels)
+
+
+def test_the_strokes_are_named_on_the_drum_that_is_given():
+    times_s = np.arange(0.2, 1.8, 0.4)
+    since_s = (np.arange(32_000) / 16_000 - 0.2) % 0.4
+    audio = Audio.from_array(0.5 * np.exp(-20 * since_s) * np.sin(1800 * since_s), 16_000)
+    given = audio, known_results.stems(audio), Onsets(times_s, np.ones(len(times_s)), 1.0)
+    for drum, names in (
+        ("tabla", TABLA_STROKES),
+        ("mridangam", MRIDANGAM_STROKES),
+        ("other", [""]),
+    ):
+        strokes = classify_strokes(*given, drum=drum)
+        assert strokes.drum == drum and set(strokes.labels) <= set(names)
 
 
 def test_real_tabla_is_classified_alone_and_under_a_voice(quick):

@@ -20,11 +20,11 @@ export const stateClass = { published: "good", rejected: "error", unpublished: "
 const worded = (value) => (typeof value === "number" ? `${tenths(value)} Hz` : value);
 
 function verdict(heard, review, effective) {
-  const sure = Math.min(Math.round(100 * heard.confidence), 99);
+  const sure = heard.measured ? `, ${Math.min(Math.round(100 * heard.confidence), 99)}% sure.` : ".";
   const parts = [heard.reason];
-  if (heard.value === "unknown") parts[0] = "The machine could not tell.";
+  if (heard.value === "unknown") parts[0] = heard.finding || "The machine could not tell.";
   else if (heard.value !== null) {
-    parts.splice(0, 1, "The machine heard ", element("strong", {}, worded(heard.value)), `, ${sure}% sure.`);
+    parts.splice(0, 1, "The machine heard ", element("strong", {}, worded(heard.value)), sure);
   }
   const badge = element("span", { class: "badge confirmed" }, `${review}: ${worded(effective)}`);
   return review ? [...parts, " ", badge] : parts;

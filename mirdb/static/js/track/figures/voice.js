@@ -6,8 +6,8 @@ import { at, curve, hover, titled } from "./parts.js";
 const PERCEIVED_AXIS = { range: [-0.2, 1.2], tickvals: [0, 0.5, 1], ticktext: ["male", "unsure", "female"] };
 
 function describeVoice(female) {
-  const percent = Math.min(Math.round(100 * Math.max(female, 1 - female)), 99);
-  return `heard as ${female >= 0.5 ? "female" : "male"}, ${percent}%`;
+  const lean = Math.max(female, 1 - female);
+  return `${lean >= 0.8 ? "clearly" : "leans"} ${female >= 0.5 ? "female" : "male"}`;
 }
 
 export function genderFigure(timeline, { data: voice }) {
@@ -27,8 +27,13 @@ export function genderFigure(timeline, { data: voice }) {
 }
 
 export function nasalityFigure(timeline, { data: nasality }) {
+  const data = curve(nasality, "series-4", (score) => `score ${score.toFixed(2)}`);
+  // Some models score only a sample of the frames, and no line reaches one that stands alone.
+  const isAlone = (_, index, scores) => (scores[index - 1] ?? scores[index + 1] ?? null) === null;
+  const size = nasality.values.map(isAlone).map((alone) => (alone ? 5 : 0));
+  Object.assign(data.at(-1), { mode: "lines+markers", marker: { size, color: colour("series-4"), opacity: 1, line: { width: 0 } } });
   return {
-    data: curve(nasality, "series-4", (score) => `score ${score.toFixed(2)}`),
+    data,
     yaxis: { range: [-0.12, 1.12], tickvals: [0, 0.5, 1], ticktext: ["oral 0", "0.5", "nasal 1"] },
   };
 }

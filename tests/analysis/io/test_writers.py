@@ -24,6 +24,7 @@ from analysis.traces import Traces
 from tests import known_results as known
 
 RESULTS = {
+    "sections": known.sections([(0, 4)]),
     "pitch": known.pitch(4, 200),
     "onsets": known.onsets(4),
     "strokes": known.strokes(4),

@@ -18,6 +18,7 @@ from mirdb.library import connection, uploading
 from mirdb.review.models import Upload
 from tests import factories
 from tests.audio_files import encode, sweep, video
+from tests.mirdb.phrases import melodies
 from tests.rows import track_row
 from tests.site import new_site
 from tests.sounds import sound, voice
@@ -61,6 +62,18 @@ def test_a_result_has_the_curators_corrections(archive, live_server, tmp_path):
     assert len(result.stem("vocals")) == 4 * result.rate_hz
     with pytest.raises(mirdb.InputError, match="curator's token"):
         mirdb.Archive(live_server.url).result(track.pk)
+
+
+def test_a_phrase_is_found_by_svaras_a_contour_or_a_passage(archive):
+    first = melodies.sung_track("First", melodies.with_phrase(1, at_s=4))
+    melodies.sung_track("Second", melodies.with_phrase(2, at_s=11), tonic_hz=130)
+    hummed = mirdb.Contour(np.pad(171 * 2 ** (np.repeat(melodies.CENTS, 50) / 1200), 9000))
+    for query in (melodies.SVARAS, hummed):
+        assert sorted(archive.find_phrase(query, limit=2).start_s.round()) == [4, 11]
+    assert archive.find_phrase((first.pk, 4, np.float32(7.2))).title[0] == "Second"
+    for wrong, says in (("hum.wav", "No such file"), ("G X", "not a svara"), (3, "A query is")):
+        with pytest.raises(mirdb.InputError, match=says):
+            archive.find_phrase(wrong)
 
 
 def test_a_large_scene_is_left_out(archive, monkeypatch):
@@ -133,7 +146,7 @@ def test_each_public_name_is_in_the_manual_and_its_example_runs(
     encode(
         tmp_path / "concert.mp3", concert.synthesise(cycles=1), concert.RATE_HZ, codec="libmp3lame"
     )
-    factories.make_track("Varnam", raga="Tōḍi")
+    melodies.sing(factories.make_track("Varnam", raga="Tōḍi"), melodies.wandering(1, 4))
     factories.make_neuron_recording("Cortex", species="mouse")
     given = {
         "mirdb": mirdb,
@@ -178,6 +191,12 @@ def test_the_tutorial_runs_against_a_busy_server_whose_workers_cannot_fork(tmp_p
         script = script.replace(".show()", "") + "\nprint(result.gender.label, found.title[0])"
         printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
         assert printed.splitlines()[-1] == "female My first recording"
+        hit = (
+            mirdb.Archive(site.url, site.curator.token)
+            .find_phrase(tmp_path / "concert.mp3")
+            .iloc[0]
+        )
+        assert hit.title == "My first recording" and hit.start_s < 1
 
         while requests.get(f"{site.url}/api/v1/analyses/").status_code != 429:
             pass

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from analysis.errors import InputError
 from mirdb.catalog import store
 from mirdb.catalog.models import Track
 from mirdb.jobs.models import Task
@@ -13,6 +14,7 @@ from mirdb.jobs.work import work_on
 from mirdb.phrases import clips, contours
 from mirdb.review.changes import edit
 from tests.factories import make_track
+from tests.factories import wav_bytes
 from tests.mirdb.phrases.melodies import CENTS, SVARAS, sing, sung_track, wandering, with_phrase
 
 PHRASES = "/api/v1/phrases/"
@@ -69,6 +71,11 @@ def test_a_search_follows_what_is_stored_and_who_may_see_and_hear_it(visitor, cu
     heard = [each.get(PHRASES, asked).json()["results"][0]["audio"] for each in (visitor, curator)]
     assert heard == [None, f"/api/v1/tracks/{track.pk}/audio/"]
 
+    edit(track, {"deleted": True}, user=curator.user)
+    assert places(curator.get(PHRASES, asked)) == []
+    edit(track, {"deleted": False}, user=curator.user)
+    assert places(curator.get(PHRASES, asked)) == [("Sung", 9)]
+
     Track.objects.filter(pk=track.pk).delete()
     assert places(curator.get(PHRASES, asked)) == []
     assert track.pk not in contours.current_index()
@@ -97,6 +104,14 @@ def test_a_bad_query_is_told_its_fault(visitor, settings):
     assert send(clips.LARGEST_BYTES + 2**20).status_code == 413
     settings.MIRDB_REQUESTS_PER_MINUTE = 200  # two clips
     assert [send(10).status_code for _ in range(3)] == [503, 503, 429]  # no worker runs
+
+
+@pytest.mark.parametrize(("seconds", "fault"), [(0.3, "short"), (2, "silent"), (61, "long")])
+def test_a_bad_clip_is_told_its_fault(seconds, fault):
+    content = wav_bytes(seconds)
+    silence = content[:44] + bytes(len(content) - 44)
+    with pytest.raises(InputError, match=rf"hum.wav: it is (too )?{fault}"):
+        clips._pitch_of(silence, "hum.wav")
 
 
 def test_a_second_copy_is_flagged_once_and_stays_dismissed(

@@ -1,0 +1,37 @@
+"""The worker keeps the contours that are searched in step with the results."""
+
+from mirdb.catalog import assets, scheduling
+from mirdb.catalog.corrections import correct
+from mirdb.jobs import recovery
+from mirdb.phrases import contours
+from tests.factories import make_track, work_off
+
+# The scripted melody, above each tonic.
+AT_220_HZ, AT_196_HZ = "S,, R2,, G3,, P,,", "R2,, G3,, M2,, D2,,"
+
+
+def test_an_older_track_gains_a_contour_that_follows_its_tonic_and_its_pitch(analyses, visitor):
+    def distances(svaras):
+        found = visitor.get("/api/v1/phrases/", {"svaras": svaras, "limit": 1}).json()["results"]
+        return [hit["distance"] for hit in found]
+
+    track = make_track(analysed=False)
+    work_off()
+    analyses.since_last()
+    assert distances(AT_220_HZ) == []
+
+    assets.register(contours.RECIPE)
+    assert recovery.queue_outdated() == 1
+    work_off()
+    assert analyses.ran == []
+    assert distances(AT_220_HZ)[0] < distances(AT_196_HZ)[0]
+
+    correct(track, "tonic_hz", 196)
+    work_off()
+    assert distances(AT_196_HZ)[0] < distances(AT_220_HZ)[0]
+
+    analyses.failing = {"pitch"}
+    track.runs.filter(analysis="pitch").delete()
+    scheduling.request_analysis(track)
+    work_off()
+    assert distances(AT_196_HZ) == []

@@ -91,8 +91,8 @@ def test_the_most_nasal_tenth_of_the_women_is_taken_among_the_women(visitor):
     assert found(tenth) == found(tenth, "pieces") == ["wav2vec2 0.19", "wav2vec2 0.18"]
     assert len(found("gender=female&nasality_place_max=0.7")) == 14
     assert visitor.get(f"/api/v1/tracks/export.csv?{tenth}").getvalue().count(b"\n") == 3
-    assert tenth.replace("&", "&amp;") in visitor.get("/?gender=female").text
-    assert "2 tracks" in words(visitor, f"/?{tenth}")
+    link = visitor.get("/?gender=female").context["place_options"][0]
+    assert link.label == "Most nasal tenth" and "2 tracks" in words(visitor, f"/{link.url}")
 
 
 def test_two_models_scores_are_never_compared(visitor):
@@ -162,6 +162,7 @@ def test_review_follows_the_voice_and_the_tonic_and_not_a_middling_nasality(cura
     assert queue() == [("Doubtful Sa", 0.6), ("Middling", 0.99)]
     assert "Middling99%" in words(curator, "/curate/")
     edit(doubtful, {"tonic_hz": 220, "gender": "female"}, user=None)
+    Track.objects.update(status="done")
     assert queue() == [("Middling", 0.99), ("Doubtful Sa", 1)]
 
 

@@ -47,7 +47,7 @@ def _points(path: Path, name: str) -> tuple[Floats, Floats, bool]:
         return praat.times_s, praat.f0_hz, praat.is_tier
     if text.lstrip().startswith("<"):
         return *_from_layer(text.strip()), False
-    if re.match(r"\s*\[\s*\[", text):
+    if re.search(r"^\s*\[\s*\[", text[:400], re.MULTILINE):
         return *_from_json(text), False
     if not re.search(r"\d", text):
         raise InputError(f"there are no numbers in it. {_WANTED}")
@@ -71,6 +71,7 @@ def _from_layer(text: str) -> tuple[Floats, Floats]:
 def _from_json(text: str) -> tuple[Floats, Floats]:
     try:
         pairs = np.array(json.loads(text), float)
+        pairs = pairs[np.isfinite(pairs[:, 0])]
         return pairs[:, 0].reshape(len(pairs)), pairs[:, 1].reshape(len(pairs))
     except (ValueError, TypeError, IndexError, OverflowError, RecursionError):
         raise InputError("it is not a whole list of [time, pitch] pairs.") from None

@@ -10,7 +10,7 @@ from analysis.errors import InputError
 from analysis.registry import CORRECTABLE_TAGS
 from analysis.results.strokes import known_drum
 from analysis.rhythm.marks import tempo_ratio
-from mirdb.catalog import effective, inheritance, rows, scheduling
+from mirdb.catalog import effective, inheritance, pitch_edits, rows, scheduling
 from mirdb.catalog.editing import revising
 from mirdb.catalog.models import Correction, Refit, Run, Track
 from mirdb.catalog.results import corrections_of, machine_result
@@ -65,6 +65,8 @@ def checked(track: Track, field: str, value: Any) -> Any:
             if track.tape_id:
                 raise InputError("A piece has its tape's drum. Correct it on the tape.")
             return known_drum(str(value))
+        case Field.PITCH_EDITS:
+            return pitch_edits.checked(track, value)
         case Field.ONSETS:
             if track.tape_id:
                 raise InputError("A piece has its tape's onsets. Edit them on the tape.")

@@ -139,8 +139,9 @@ def _is_worked_on(track: Track) -> bool:
         )
     # What was corrected before any analysis, as by a sheet, is meant for whatever is on the tape.
     per_piece = [name for name, analysis in ANALYSES.items() if analysis.per_piece]
+    of_the_file = (Correction.Field.ONSETS, Correction.Field.PITCH_EDITS)
     return (
-        track.corrections.exclude(field=Correction.Field.ONSETS).exists()
+        track.corrections.exclude(field__in=of_the_file).exists()
         and track.runs.filter(analysis__in=per_piece, is_default=True).exists()
     )
 

@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from analysis.registry import CORRECTABLE_TAGS
 from analysis.results.onsets import Onsets
 from analysis.results.tonic import Tonic
 from analysis.samples import as_times_s
 from analysis.suite import ANALYSES
+from mirdb.catalog import pitch_edits
 from mirdb.catalog.models import Asset, Correction, Recording, Run, Track
 
 TRACES = "traces"
@@ -80,6 +81,8 @@ def corrections_of(recording: Recording) -> dict[str, Any]:
         # A boundary may have moved past it.
         if (times := _within(piece.duration_s, own.pop(field, None))) is not None:
             taken[field] = times
+    if edits := pitch_edits.within(of_tape.get(pitch_edits.FIELD, []), piece):
+        taken[pitch_edits.FIELD] = edits
     return taken | own
 
 
@@ -105,15 +108,25 @@ def machine_result(recording: Recording, analysis: str) -> Any:
 
 
 def effective_result(recording: Recording, analysis: str) -> Any:
-    """What later analyses build on: a curator's tonic or onsets, or else the default's result."""
-    curated = corrections_of(recording).get(REPLACED_BY.get(analysis, ""))
+    """What later analyses build on: the default's result, as curators have corrected it."""
+    corrections = corrections_of(recording)
+    curated = corrections.get(REPLACED_BY.get(analysis, ""))
     if curated is not None:
         return curated_result(recording, analysis, curated)
     result = machine_result(recording, analysis)
+    if analysis == "pitch" and (edits := corrections.get(pitch_edits.FIELD)):
+        return pitch_edits.applied(recording, result, edits)
     if result and analysis == "sections" and (spans := _spans_in_use(recording)):
         starts_s, ends_s = np.array(spans).T
         return replace(result, piece_starts_s=starts_s, piece_ends_s=ends_s)
     return result
+
+
+def with_a_result(track: Track) -> Q:
+    """Of its runs: those that are done, and the pitch if a curator gave or edited it."""
+    done = Q(status=Run.Status.DONE)
+    is_edited = pitch_edits.FIELD in corrections_of(track)
+    return done | Q(analysis="pitch", is_default=True) if is_edited else done
 
 
 def curated_result(recording: Recording, analysis: str, value: Any) -> Tonic | Onsets:

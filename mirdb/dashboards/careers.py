@@ -22,6 +22,7 @@ def career_page(request: HttpRequest, field: str) -> HttpResponse:
     context = {
         "of": of,
         "career": career,
+        "is_singer": field == "performer" and any(careers.sung_by(name, career.tracks)),
         "page": page_of(request, career.tracks.prefetch_related("collections")),
         "plotted": {"years": career.years, "sung": career.sung},
     }

@@ -47,7 +47,7 @@ def _tape_wide(tape: Track) -> dict[str, str]:
     return {
         name: f"{fields[name].label}: {fields[name].show(value)}"
         for name, value in corrections_of(tape).items()
-        if name != "onsets"
+        if name not in ("onsets", "pitch_edits")
     }
 
 

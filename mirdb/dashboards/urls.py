@@ -5,6 +5,7 @@ from django.urls import include, path, re_path
 from mirdb.dashboards.addresses import cited, shared
 from mirdb.dashboards.careers import career_page
 from mirdb.dashboards.collections import collections_page, dashboard_page
+from mirdb.dashboards.compare import compare_page
 from mirdb.dashboards.inside import group_delay_page, scene_page
 from mirdb.dashboards.phrases import phrases_page
 from mirdb.dashboards.ragas import ragas_page
@@ -23,6 +24,7 @@ urlpatterns = [
     ),
     path("phrases/", phrases_page, name="phrases"),
     path("ragas/", ragas_page, name="ragas"),
+    path("compare/", compare_page, name="compare"),
     path("collections/", collections_page, name="collections"),
     path("collections/<int:pk>/", dashboard_page, name="collection"),
     re_path(r"^cite/(?P<checksum>[0-9a-f]{16,64}(?:-[0-9]{1,6})?)/$", cited, name="cited"),

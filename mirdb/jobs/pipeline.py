@@ -1,6 +1,7 @@
 """Bringing one recording up to date: run what is stale, in order, and commit each as it ends."""
 
 import logging
+import math
 import time
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,7 +17,8 @@ from analysis.errors import AnalysisError
 from analysis.io.audio import decode_audio, probe_audio
 from analysis.method import Analysis, Method
 from analysis.networks.identity import weights_identity
-from analysis.pieces import excerpt, joined
+from analysis.pieces import Span, excerpt, joined, with_neighbours
+from analysis.results.pitch import Pitch
 from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import ANALYSES, Outcome, plan, run_analysis, why_empty
 from analysis.traces import Traces
@@ -26,6 +28,7 @@ from mirdb.catalog import (
     originals,
     outages,
     pieces,
+    pitch_edits,
     repair,
     results,
     store,
@@ -95,19 +98,40 @@ class _Inputs(Mapping[str, Outcome]):
             for analysis, field in results.REPLACED_BY.items()
             if field in corrections
         }
+        self.pitch_edits: list[pitch_edits.PitchEdit] = corrections.get(pitch_edits.FIELD, [])
         self.runs: dict[str, Run] = {}
         self.held: dict[str, Any] = {}
 
-    def identity(self, name: str) -> Any:
-        """Changes whenever the input does."""
+    def identity(self, name: str, span: Span = (0, math.inf)) -> Any:
+        """Changes whenever the input does, within that stretch."""
+        edits = pitch_edits.touching(self.pitch_edits, span) if name == "pitch" else []
+        return (self.unedited_identity(name), edits) if edits else self.unedited_identity(name)
+
+    def unedited_identity(self, name: str) -> Any:
         if name in self.curated:
             return self.curated[name]
         return self.runs[name].fingerprint, self.runs[name].status
 
     def is_done(self, name: str) -> bool:
+        if name == "pitch" and self.pitch_edits and name in self.runs:
+            return self[name].status == "done"
         return name in self.runs and (name in self.curated or self.runs[name].status == "done")
 
     def __getitem__(self, name: str) -> Outcome:
+        outcome = self.unedited(name)
+        if name != "pitch" or not self.pitch_edits:
+            return outcome
+        if reason := why_empty(self._edited_pitch):
+            return replace(outcome, status="skipped", result=None, reason=reason)
+        return replace(outcome, status="done", result=self._edited_pitch, reason="")
+
+    @cached_property
+    def _edited_pitch(self) -> Pitch:
+        machine: Any = self.unedited("pitch").result
+        return pitch_edits.applied(self.recording, machine, self.pitch_edits)
+
+    def unedited(self, name: str) -> Outcome:
+        """Without the edits of the pitch, which are applied whenever it is read."""
         run: Any = self.runs[name]
         if name in self.curated:
             result = results.curated_result(self.recording, name, self.curated[name])
@@ -351,6 +375,8 @@ class _PieceUpdate(_Update):
         self.tape, self.pieces = tape, []
         self.span = piece.start_s, piece.end_s
         self.source_identity = (*tape.source_identity, self.span)
+        # As the tape's pass read them, whatever a curator has done since.
+        self.inputs.pitch_edits = pitch_edits.within(tape.inputs.pitch_edits, piece)
         self._drop_lost_runs()
 
     @cached_property
@@ -380,10 +406,10 @@ class _PieceUpdate(_Update):
 
     def _cut(self, analysis: Analysis) -> Run:
         name, method, whole = analysis.name, analysis.method(), self.tape.inputs
-        fingerprint = digest(self.span, whole.identity(name), whole.runs[name].fingerprint)
+        fingerprint = digest(self.span, whole.unedited_identity(name), whole.runs[name].fingerprint)
 
         def make() -> Outcome:
-            outcome = whole[name]
+            outcome = whole.unedited(name)
             cut = replace(_outcome_like(whole.runs[name], None), status=outcome.status)
             if outcome.result is None or store.sound_fields(whole.runs[name].manifest):
                 return cut
@@ -406,7 +432,13 @@ class _PieceUpdate(_Update):
 
     def _identities(self, analysis: Analysis, method: Method) -> dict[str, Any]:
         needs = [*method.inputs(), *(["sections"] if analysis.borrows else [])]
-        return {name: self._inputs_with(name).identity(name) for name in needs if name in ANALYSES}
+        span = self.span
+        if analysis.borrows and self.tape.inputs.pitch_edits:
+            sections: Any = self.tape.inputs["sections"].result
+            span = with_neighbours(span, sections) if sections else span
+        return {
+            name: self._inputs_with(name).identity(name, span) for name in needs if name in ANALYSES
+        }
 
     def _inputs_with(self, name: str) -> _Inputs:
         return self.inputs if ANALYSES[name].per_piece else self.tape.inputs

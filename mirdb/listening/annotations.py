@@ -95,6 +95,7 @@ def _jams(track: Track, runs: Sequence[Run]) -> Iterator[str]:
     corrected: Mapping[str, Any] = corrections_of(track)
     sources = {run.analysis: f"{run.method} {run.version}" for run in runs if run.is_default}
     sources |= {name: "curator" for name, field in REPLACED_BY.items() if field in corrected}
+    sources |= {"pitch": "curator"} if "pitch_edits" in corrected else {}
     names = {each for name in LAYER_NAMES for each in (name, *written_with(name))}
     results = {name: effective_result(track, name) for name in names}
     return jams_text(

@@ -13,6 +13,7 @@ from mirdb.catalog import originals, store
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.access_levels import allows
 from mirdb.catalog.models import Access, Run, Track
+from mirdb.catalog.results import with_a_result
 from mirdb.catalog.store.sounds import form_for
 from mirdb.catalog.whole_stems import piece_file
 from mirdb.listening.annotations import Annotation, annotations_of
@@ -39,7 +40,7 @@ class Download:
 
 
 def downloads_of(track: Track, *, with_sound: bool = True) -> list[Download]:
-    runs = list(track.runs.filter(status=Run.Status.DONE))
+    runs = list(track.runs.filter(with_a_result(track)))
     sounds = _sounds(track, runs) if with_sound else ()
     parts = [*sounds, *map(_encoded, annotations_of(track, runs))]
     everything = partial(_everything, parts, track)

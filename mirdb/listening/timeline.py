@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Q
 
 from mirdb.catalog.models import Run, Track
-from mirdb.catalog.results import asset, effective_result
+from mirdb.catalog.results import asset, effective_result, with_a_result
 from mirdb.listening import previews, waveform
 from mirdb.listening.layers import LAYERS, View, plot_of
 
@@ -20,7 +20,7 @@ def timeline(track: Track, view: View, only: Collection[str] = PARTS) -> dict[st
         stored["recording"] = preview.value("waveform")
     if "waveforms" in only and (stems := asset(track, previews.STEMS)):
         stored |= stems.value("waveforms")
-    shown = Q(status=Run.Status.DONE)
+    shown = with_a_result(track)
     if track.corrections.filter(field="onsets").exists():  # even where the machine heard none
         shown |= Q(analysis="onsets", is_default=True)
     return {

@@ -1,6 +1,7 @@
 """The archive's performers, composers and compositions, and the recordings of each over time."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,10 +10,11 @@ from django.db.models import Count, F, QuerySet
 from mirdb.catalog.access import Viewer
 from mirdb.catalog.citing import credits_of
 from mirdb.catalog.models import Track
-from mirdb.catalog.performers import sings
+from mirdb.catalog.performers import Performer, sings
 from mirdb.search.aliases import Aliases
 from mirdb.search.facets import commonest
 from mirdb.search.filters import Listed
+from mirdb.search.listed import OF_TRACKS
 from mirdb.search.models import IndexedName
 from mirdb.search.places import models_of
 
@@ -59,10 +61,7 @@ def career(of: Listed, name: str, user: Viewer) -> Career | None:
     for track in tracks[:_MOST_PLOTTED] if of.name == "performer" else ():
         own = [each for each in credits_of(track) if of.key(each["name"]) in keys]
         roles.update(each["role"].lower() for each in own if each["role"])
-        # An artist whose role is not given sings, if a voice was heard.
-        is_lead = any(not each["role"] and each["name"] in track.artist for each in own)
-        has_voice = track.nasality_score is not None or track.gender != "unknown"
-        if track.recorded and (any(map(sings, own)) or (is_lead and has_voice)):
+        if track.recorded and sings_in(track, own):
             fields = ("id", "title", "recorded", "tonic_hz", "nasality_score")
             sung.append({field: getattr(track, field) for field in fields})
             if track.nasality_model not in models[:1]:
@@ -77,6 +76,22 @@ def career(of: Listed, name: str, user: Viewer) -> Career | None:
         sung,
         models,
     )
+
+
+def sings_in(track: Track, own: list[Performer]) -> bool:
+    """By a person's credits in it. An artist with no role given sings, if a voice was heard."""
+    is_lead = any(not each["role"] and each["name"] in track.artist for each in own)
+    has_voice = track.nasality_score is not None or track.gender != "unknown"
+    return any(map(sings, own)) or (is_lead and has_voice)
+
+
+def sung_by(name: str, tracks: QuerySet[Track]) -> Iterator[Track]:
+    """Those in which that performer sings, under any spelling."""
+    of = next(each for each in OF_TRACKS if each.name == "performer")
+    keys = of.keys([name], Aliases())
+    for track in tracks[:_MOST_PLOTTED].iterator(100):
+        if sings_in(track, [each for each in credits_of(track) if of.key(each["name"]) in keys]):
+            yield track
 
 
 def _pieces(user: Viewer) -> QuerySet[Track]:

@@ -3,6 +3,7 @@
 from mirdb.catalog.models.annotations import Annotation
 from mirdb.catalog.models.archive import Archive
 from mirdb.catalog.models.curation import Correction, GroundTruth, Refit, TalaDefinition, TrialTable
+from mirdb.catalog.models.pitch_files import PitchFile
 from mirdb.catalog.models.ragas import HeardRaga, RagaCheck, RagaDefinition
 from mirdb.catalog.models.recordings import (
     Collection,
@@ -36,6 +37,7 @@ __all__ = [
     "NeuronRecording",
     "Note",
     "Onset",
+    "PitchFile",
     "RagaCheck",
     "RagaDefinition",
     "Recording",

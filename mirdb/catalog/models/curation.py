@@ -17,6 +17,7 @@ _CORRECTED = (
     "tempo_factor",
     "samas_s",  # the times of any samas, ascending
     "drum",
+    "pitch_edits",  # see `catalog.pitch_edits`
 )
 
 

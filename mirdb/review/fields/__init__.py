@@ -12,6 +12,7 @@ from mirdb.review.fields.description import AccessLevel, Embargo, Extra, Perform
 from mirdb.review.fields.metadata import Bin, Collections, Flag, Text
 from mirdb.review.fields.neurons import ReadingOptions, TrueSpikes
 from mirdb.review.fields.pieces import Pieces
+from mirdb.review.fields.pitch import PitchEdits
 from mirdb.review.fields.ragas import RagaChecked, Ragas
 from mirdb.review.fields.shares import Shares
 from mirdb.review.fields.trials import TrialTimes
@@ -64,6 +65,7 @@ RECORDING_FIELDS: dict[str, dict[str, Field]] = {
         Corrected("tempo_factor", "Tempo factor"),
         Corrected("drum", "Drum"),
         Onsets("onsets", "Onsets"),
+        PitchEdits("pitch_edits", "Pitch"),
         RagaChecked("raga_checked", "Doubted rāga"),
     ),
     Kind.NEURONS: _by_name(

@@ -83,7 +83,7 @@ export function undo() {
       throw error;
     });
     made.pop();
-    ownRevision = revisions[state().recording];
+    ownRevision = revisions[state().recording] ?? ownRevision; // a piece's pitch is its tape's
     return `Undone. ${edits.map(({ text }) => `${text.field}: ${text.new}.`).join(" ")}`;
   });
 }

@@ -74,6 +74,8 @@ def joined(results: Sequence[Any], spans: Sequence[Span]) -> Any:
     lengths_s = [end_s - start_s for start_s, end_s in spans]
     lead = int(np.argmax(lengths_s))
     longest = results[lead]
+    if isinstance(longest, Metre) and any(each.beat_confidence is not None for each in results):
+        results = [_with_confidence(each) for each in results]
     times, others = _ROWS.get(type(longest), ((), ()))
     whole: dict[str, Any] = {
         name: np.concatenate(
@@ -98,6 +100,13 @@ def joined(results: Sequence[Any], spans: Sequence[Span]) -> Any:
                 for each in getattr(longest, name)
             )
     return replace(longest, **whole)
+
+
+def _with_confidence(metre: Metre) -> Metre:
+    """Beats that are not numbered have no confidence in their number."""
+    if metre.beat_confidence is not None:
+        return metre
+    return replace(metre, beat_confidence=np.zeros(len(metre.beats)))
 
 
 def _taken(result: Any, rows: slice | Booleans) -> Any:

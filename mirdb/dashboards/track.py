@@ -16,12 +16,13 @@ from analysis.rhythm.talas import shipped_talas
 from analysis.suite import ANALYSES
 from mirdb.catalog.access import is_curator
 from mirdb.catalog.access_levels import allows
-from mirdb.catalog.corrections import TEMPO_FACTOR_RANGE, TONIC_RANGE_HZ
+from mirdb.catalog.corrections import TONIC_RANGE_HZ
 from mirdb.catalog.models import Access, Kind, Run, TalaDefinition, Track
 from mirdb.catalog.results import corrections_of
 from mirdb.dashboards.lanes import lanes_of
 from mirdb.dashboards.pieces import pieces_context
 from mirdb.dashboards.ragas import raga_context
+from mirdb.dashboards.samas import editor_data, grid_context
 from mirdb.dashboards.tags import tags_of
 from mirdb.listening import previews, spectrogram
 from mirdb.listening.downloads import EVERYTHING, downloads_for
@@ -51,7 +52,7 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
     may_edit = is_curator(request.user)
     may_hear = allows(track, request.user, Access.LISTEN)
     raga = raga_context(track, done, request.user)
-    context = {
+    context: dict[str, Any] = {
         "raga": raga,
         "track": track,
         "collections": track.collections.visible_to(request.user),
@@ -76,8 +77,10 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         | {"may_edit": may_edit, "svaras": raga["svaras"]},
     }
     context |= pieces_context(track, done, may_edit=may_edit)
+    context |= grid_context(corrections)
     if may_edit:
-        context |= _curators_choices(track, runs, corrections)
+        context |= _curators_choices(track, runs)
+        context["data"]["samas"] = editor_data(track, done.get("tala"), corrections)
     return render(request, "dashboards/track.html", context)
 
 
@@ -149,9 +152,7 @@ def _script_data(
     }
 
 
-def _curators_choices(
-    track: Track, runs: Sequence[Run], corrections: Mapping[str, Any]
-) -> dict[str, Any]:
+def _curators_choices(track: Track, runs: Sequence[Run]) -> dict[str, Any]:
     stored = {(run.analysis, run.method) for run in runs if run.status != Run.Status.FAILED}
     methods = {
         name: [each for each in analysis.methods if (name, each.name) not in stored]
@@ -159,14 +160,8 @@ def _curators_choices(
         if analysis.source == Kind.TRACK and (analysis.per_piece or not track.tape_id)
     }
     own_talas = TalaDefinition.objects.values_list("name", flat=True)
-    factor, (least, most) = corrections.get("tempo_factor", 1.0), TEMPO_FACTOR_RANGE
     return {
         "tonic_range_hz": TONIC_RANGE_HZ,
         "other_methods": {name: others for name, others in methods.items() if others},
         "talas": sorted({*own_talas, *(tala.name for tala in shipped_talas())}),
-        "tempo_steps": {
-            label: factor * step
-            for label, step in (("Halve the tempo", 0.5), ("Double the tempo", 2))
-            if least <= factor * step <= most
-        },
     }

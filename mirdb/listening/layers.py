@@ -132,7 +132,12 @@ def _events(layer: ResultLayer, view: View) -> Layer:
         if not layer.overview:
             return _density(layer.starts_s, view)
         (column,) = (each for each in layer.columns if each.name == layer.overview)
-        return _medians((starts_s + ends_s) / 2, column.values[shown], view)
+        middles_s = (starts_s + ends_s) / 2
+        return _medians(middles_s, column.values[shown], view) | {
+            key: _medians(middles_s, other.values[shown], view)["values"]
+            for key, other in _listed_columns(layer).items()
+            if other is not column and other.values.dtype.kind == "f"
+        }
     lists = {"starts_s": starts_s, "ends_s": ends_s}
     if layer.kind == "instants":
         lists = {"times_s": starts_s}

@@ -187,8 +187,8 @@ def _note(tala: Tala, unfit_s: Sequence[float], *, named: bool, numbered: bool) 
         name = tala.name if named else f"the likeliest tāla, {tala.name},"
         return (
             f"At a steady tempo, whole cycles of {name} do not lead to the sama marked at "
-            f"{listed} s. Move or delete it or the one before, or correct the tāla."
+            f"{listed} s. Move or delete it or its neighbour, or correct the tāla."
         )
     if not named:
-        return "The tāla is not sure. Give it, and mark a sama, to number the beats."
+        return "The tāla is not sure. Give it, so that marked samas can number the beats."
     return "" if numbered else "Sama is not sure. Mark one to number the beats."

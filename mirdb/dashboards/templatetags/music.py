@@ -42,7 +42,7 @@ def in_words(summary: Mapping[str, Any]) -> str:
 @register.filter
 def without_advice(note: str) -> str:
     """A note for visitors, who cannot mark a sama."""
-    return re.sub(r" Mark (one|a sama) [^.]*\.", "", note)
+    return re.sub(r" (Mark one|Mark a sama|Give it|Move or delete)\b[^.]*\.", "", note)
 
 
 def _phrase(name: str, value: str | float) -> str:

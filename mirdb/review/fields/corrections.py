@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from mirdb.catalog import corrections
 from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import NeuronRecording, Roi, Track
-from mirdb.catalog.results import SAME_ONSET_S, matches
+from mirdb.catalog.results import SAME_ONSET_S, marked_samas, matches
 from mirdb.review.fields.base import Batched, Field, truth
 from mirdb.review.fields.neurons import OfRois, of_other_cells
 from mirdb.review.models import Edit
@@ -41,14 +41,34 @@ class Corrected(Batched):
 
 
 class Samas(Corrected):
-    """Given as all the times. An empty list is kept only on a piece, where it hides the tape's."""
+    """Given as all the times, or as {"add": times, "remove": times}.
+
+    An empty list is kept only on a piece, where it hides the tape's marks.
+    """
 
     def step(self, subject: Track, given: Any) -> tuple[Any, Any]:
+        if isinstance(given, Mapping):
+            given = self._edited(subject, given)
         old, new = super().step(subject, given)
         return old, new if subject.tape_id else new or None
 
     def show(self, value: Any) -> str:
         return _some([f"{time_s:.2f} s" for time_s in value]) if value else "none"
+
+    def _edited(self, track: Track, given: Mapping[str, Any]) -> list[float]:
+        """A piece starts from the marks that it has of its tape. Its own `sama_s` stays apart."""
+        if not set(given) <= {"add", "remove"}:
+            raise InputError('samas_s must be {"add": [...], "remove": [...]}, in seconds.')
+        add, remove = (
+            corrections.checked(track, self.name, given.get(key, [])) for key in ("add", "remove")
+        )
+        in_use = corrections.corrections_of(track)
+        if _curators_value(track, "sama_s") is not None:
+            in_use.pop("sama_s", None)
+        shown = marked_samas(in_use)
+        if missing := _not_among(remove, shown):
+            raise InputError(f"No sama is marked at {missing[0]:g} s. Load the track again.")
+        return sorted(_not_among(shown, sorted(remove + add)) + add)
 
 
 class Onsets(Field):

@@ -12,11 +12,14 @@ from analysis.errors import InputError, Skipped
 from analysis.evaluation.concerts import outcomes_of
 from analysis.evaluation.table import BenchOptions
 from analysis.evaluation.tasks.tala import concert_scores, theka_cycles
+from analysis.networks import concert_pass
 from analysis.results.sections import Sections
+from analysis.rhythm.pointer import decoding
 from analysis.rhythm.pointer.cues import heard_in
 from analysis.rhythm.pointer.tracking import metre_in, track_tala
 from analysis.rhythm.talas import find_tala
 from analysis.suite import run_analysis
+from tests import known_results
 from tests.analysis.rhythm.test_tala import EKTAL, JHAPTAL, even, struck, theka
 
 ADI = find_tala("adi")
@@ -85,6 +88,31 @@ def test_marks_alone_give_the_grid_where_nothing_is_struck():
     silent = heard_in(np.zeros(2400), np.zeros((2400, 2)), np.zeros((0, 4)), "unknown")
     metre = metre_in(silent, ADI, [1.0, 6.6, 17.8])
     assert samas_s(metre)[:4] == pytest.approx([1.0, 6.6, 12.2, 17.8], abs=0.12)
+
+
+def test_marks_are_fitted_to_stored_results_without_the_concert_network(monkeypatch):
+    monkeypatch.setattr(concert_pass, "run_network", lambda *_: pytest.fail("The network ran."))
+    audio = Audio.from_array(0.1 * np.sin(np.arange(12 * 16_000) / 10), 16_000)
+    stored = known_results.stems(audio), None, known_results.pitch(12, 220)
+    metre = track_tala(audio, *stored, tala="adi", samas_s=[1.3, 1.5], sama_s=6.6)
+    assert samas_s(metre)[:2] == pytest.approx([1.3, 6.6], abs=0.12)
+    assert metre.unfit_marks_s == ()
+
+
+def test_a_long_piece_decoded_in_blocks_has_the_same_beats(monkeypatch):
+    beats_s = even(85, 32, start_s=0.2)
+    given = drummed(["B+D+D+D"], beats_s), ADI, beats_s[[3, 19]]
+    whole = metre_in(*given)
+    monkeypatch.setattr(decoding, "_MOVES_KEPT", 2**14)
+    in_blocks = metre_in(*given)
+    assert in_blocks.beat_times_s.tolist() == whole.beat_times_s.tolist()
+    assert in_blocks.beats.tolist() == whole.beats.tolist()
+
+
+def test_a_halved_tempo_keeps_the_marked_sama():
+    beats_s = even(85, 48, start_s=0.2)
+    metre = metre_in(drummed(["B+D+D+D"], beats_s), ADI, [beats_s[3]], tempo_factor=0.5)
+    assert samas_s(metre) == pytest.approx(beats_s[3::16], abs=0.04)
 
 
 def test_confidence_falls_away_from_a_mark_and_the_next_is_asked_for_there():

@@ -2,7 +2,6 @@
 
 import { change, send, startEditing } from "../editing.js";
 import { request } from "../requests.js";
-import { player } from "./player.js";
 import { track } from "./state.js";
 
 export { change };
@@ -14,7 +13,6 @@ function queueWork(url, body) {
 function onClick({ target }) {
   const id = target.closest("button")?.id;
   if (id === "retry") queueWork(track.urls.retry, { recordings: [track.id] });
-  else if (id === "mark-sama") change({ sama_s: Number(player.time.toFixed(3)) }, "Sama marked.");
 }
 
 function onSubmit(event) {

@@ -13,6 +13,7 @@ import { startMixer } from "./mixer.js";
 import { startOnsetEditor } from "./onset-editor.js";
 import { startPieceEditor } from "./piece-editor.js";
 import { startPieces } from "./pieces.js";
+import { startSamaEditor } from "./sama-editor.js";
 import { track } from "./state.js";
 import { startSvaras } from "./svaras.js";
 import { startTransport } from "./transport.js";
@@ -35,4 +36,5 @@ if (track.may_edit) {
   startChanges();
   startOnsetEditor();
   startPieceEditor();
+  startSamaEditor();
 }

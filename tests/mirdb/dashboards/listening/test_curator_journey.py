@@ -1,10 +1,13 @@
 import json
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from analysis.suite import ANALYSES
-from mirdb.catalog.results import corrections_of
+from mirdb.catalog.models import Recording
+from mirdb.catalog.results import corrections_of, marked_samas
 from mirdb.review.changes import edit
 from tests import factories, known_results
 from tests.browser import assert_accessible, assert_fits_a_phone
@@ -60,10 +63,50 @@ def test_a_curator_corrects_tags_tonic_and_tala_and_publishes(page, track):
         "gender": "male",
         "nasality": "nasal",
         "tonic_hz": 165,
-        "sama_s": pytest.approx(1.5, abs=0.01),
+        "samas_s": pytest.approx([1.5], abs=0.01),
         "tempo_factor": 0.5,
     }
     assert_fits_a_phone(page)
+
+
+def test_a_curator_taps_drags_and_deletes_samas(page, track):
+    def marks_s():
+        return marked_samas(corrections_of(track))
+
+    edit(track, {"sama_s": 1}, user=None)
+    page.reload()
+    for time_s in (3, 5, 5.2):  # the last two are one tap
+        page.mouse.click(*point(page, "waveform", time_s))
+        saved(page, lambda: page.keyboard.press("t"))
+    assert marks_s() == pytest.approx([1, 3, 5.2], abs=0.01)
+
+    to_x, _ = point(page, "tala", 0.5)
+    page.locator("#sama-marks .mark").first.hover()
+    page.mouse.down()
+    page.mouse.move(to_x, page.locator("#sama-marks").bounding_box()["y"], steps=2)
+    saved(page, page.mouse.up)
+    button(page, "Next mark").press("Enter")
+    saved(page, lambda: page.keyboard.press("Delete"))
+    button(page, "Next mark").press("Enter")
+    saved(page, lambda: button(page, "−20 ms").press("Enter"))
+    assert corrections_of(track) == {"samas_s": pytest.approx([0.5, 5.18], abs=0.01)}
+
+    fitted = replace(
+        known_results.metre(6, 120),
+        beat_confidence=np.linspace(0.9, 0.4, 11),
+        next_mark_s=4.5,
+        unfit_marks_s=(marks_s()[1],),
+        note="Whole cycles do not lead to 5.2 s.",
+    )
+    factories.store_result(track, "tala", fitted)
+    Recording.objects.update(status="done")
+    expect(page.locator("#sama-note")).to_have_text(fitted.note)
+    expect(page.locator("#sama-marks .unfit")).to_have_count(1)
+    expect(page.locator("#sama-wanted")).to_contain_text("A mark near 0:05")
+    drawn(page)
+    shade = page.locator("[data-lane=tala] .lane-plot").evaluate("(plot) => plot.data[0].y")
+    assert shade[1] / shade[-2] == pytest.approx(0.9 / 0.4)
+    assert_accessible(page)
 
 
 def test_a_change_from_an_outdated_page_is_refused_and_the_page_catches_up(page, track):

@@ -3,9 +3,10 @@
 import { colour, label } from "../../plots.js";
 import { axis } from "../axis.js";
 import { defaultLayer, track } from "../state.js";
-import { at, curve, densityFigure, fits, hover, outline, segments, titled } from "./parts.js";
+import { at, curve, densityFigure, fits, hover, line, outline, segments, titled } from "./parts.js";
 
 const SAME_ONSET_S = 0.002;
+const TALA_TOP = 1.6; // sama is 1 high, under its caption
 
 function strokeAt(strokes, time) {
   if (strokes?.form !== "events") return "";
@@ -55,10 +56,23 @@ export function strokesFigure(timeline, { data: strokes }) {
   return { data: [marks], yaxis };
 }
 
+/** How often the count is right, as a shade that fills the lane at 100 %. It breaks where no beat is. */
+function confidenceShade({ times_s: times, cycle_confidence: rates }, top, longestGap) {
+  if (!rates) return [];
+  const points = times.flatMap((time, index) => {
+    const [opens, closes] = [-1, 1].map((by) => !(Math.abs(times[index + by] - time) <= longestGap));
+    return [...(opens ? [[time, 0]] : []), [time, top * rates[index]], ...(closes ? [[time, 0]] : [])];
+  });
+  const edge = line(points.map(([x]) => x), points.map(([, y]) => y), { width: 0 });
+  return [{ ...edge, name: "confidence", fill: "tozeroy", fillcolor: colour("series-3", 0.22) }];
+}
+
 export function talaFigure(timeline, { data: metre, is_default: isDefault }) {
   if (metre.form === "medians") {
     const data = curve(metre, "accent", (bpm) => `${bpm.toFixed(0)} beats a minute; zoom in to see each`);
-    return { data, yaxis: { title: titled("Beats / min"), rangemode: "tozero", nticks: 3 } };
+    const top = 1.15 * Math.max(...metre.high);
+    const yaxis = { title: titled("Beats / min"), range: [0, top], nticks: 3 };
+    return { data: [...confidenceShade(metre, top, Infinity), ...data], yaxis };
   }
   const { times_s: times, beats, tempo_bpm: tempi } = metre;
   const opensSection = (beat) => isDefault && track.section_starts.includes(beat);
@@ -72,8 +86,10 @@ export function talaFigure(timeline, { data: metre, is_default: isDefault }) {
   const samaPx = beatPx * Math.max(...beats);
   const caption = (beat) => (beat === 1 && samaPx > 45 ? "sama" : beat && beatPx > 22 ? String(beat) : "");
   const name = (beat) => (beat === 1 ? "sama" : `beat ${beat || ""}`);
+  const sure = (index) => (beats[index] && metre.cycle_confidence ? ` · ${Math.round(100 * metre.cycle_confidence[index])}% confidence` : "");
   return {
     data: [
+      ...confidenceShade(metre, TALA_TOP, 120 / Math.min(...tempi)),
       ticks((beat) => beat !== 1, { color: colour("line-strong"), width: 1 }),
       ticks((beat) => beat === 1, { color: colour("accent"), width: 2 }),
       {
@@ -83,9 +99,9 @@ export function talaFigure(timeline, { data: metre, is_default: isDefault }) {
         text: beats.map(caption),
         textposition: "top center",
         textfont: { size: 10, color: beats.map((beat) => colour(beat === 1 ? "accent" : "muted")) },
-        ...hover(times.map((time, index) => `${at(time)} · ${name(beats[index])} · ${tempi[index]?.toFixed(0)} beats a minute`)),
+        ...hover(times.map((time, index) => `${at(time)} · ${name(beats[index])} · ${tempi[index]?.toFixed(0)} beats a minute${sure(index)}`)),
       },
     ],
-    yaxis: { title: titled("Beat"), range: [0, 1.6], showticklabels: false, showgrid: false },
+    yaxis: { title: titled("Beat"), range: [0, TALA_TOP], showticklabels: false, showgrid: false },
   };
 }

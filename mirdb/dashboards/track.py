@@ -26,6 +26,7 @@ from mirdb.dashboards.samas import editor_data, grid_context
 from mirdb.dashboards.tags import tags_of
 from mirdb.listening import previews, spectrogram
 from mirdb.listening.downloads import EVERYTHING, downloads_for
+from mirdb.search.places import Places
 from mirdb.search.similar import Similar, similar_melodies, similar_voices
 from mirdb.search.tracks import TRACKS
 
@@ -64,6 +65,7 @@ def track_page(request: HttpRequest, pk: int) -> HttpResponse:
         "lanes": lanes_of(runs, with_onsets=may_edit or "onsets" in corrections),
         "stems": STEM_TITLES,
         "voice_passages": _voice_passages(done.get("gender")),
+        "nasality_place": Places(request.user).of(track),
         "nasal_passages": _nasal_passages(done.get("nasality")),
         "tonics": _tonics(done.get("tonic"), corrections.get("tonic_hz")),
         "complexity": [(each, getattr(track, each.column)) for each in TRACKS.ranges if each.group],

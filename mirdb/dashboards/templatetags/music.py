@@ -35,7 +35,7 @@ def in_words(summary: Mapping[str, Any]) -> str:
     return " · ".join(
         _phrase(name, value)
         for name, value in sorted(summary.items(), key=lambda item: not isinstance(item[1], str))
-        if name != "confidence" and isinstance(value, str | int | float) and value != ""
+        if not name.endswith("confidence") and isinstance(value, str | int | float) and value != ""
     )
 
 
@@ -48,7 +48,7 @@ def without_advice(note: str) -> str:
 def _phrase(name: str, value: str | float) -> str:
     if isinstance(value, str):
         return without_advice(value).rstrip(".")
-    if name.endswith(("_share", "_confidence")):
+    if name.endswith("_share"):
         return f"{name.removesuffix('_share').replace('_', ' ')} {value:.0%}"
     suffix = next((each for each in UNITS if name.endswith(each)), "")
     # Rounded as everywhere else on the page, where 134.85 is 134.9.

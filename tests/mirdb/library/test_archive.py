@@ -196,7 +196,7 @@ def test_the_tutorial_runs_against_a_busy_server_whose_workers_cannot_fork(tmp_p
             .find_phrase(tmp_path / "concert.mp3")
             .iloc[0]
         )
-        assert hit.title == "My first recording" and hit.start_s < 1
+        assert hit.title == "My first recording" and hit.distance < 20
 
         while requests.get(f"{site.url}/api/v1/analyses/").status_code != 429:
             pass

@@ -13,8 +13,7 @@ from mirdb.jobs.models import Task
 from mirdb.jobs.work import work_on
 from mirdb.phrases import clips, contours
 from mirdb.review.changes import edit
-from tests.factories import make_track
-from tests.factories import wav_bytes
+from tests.factories import make_track, wav_bytes
 from tests.mirdb.phrases.melodies import CENTS, SVARAS, sing, sung_track, wandering, with_phrase
 
 PHRASES = "/api/v1/phrases/"

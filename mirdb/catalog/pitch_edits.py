@@ -15,6 +15,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.contours import Contour
 from analysis.errors import InputError
+from analysis.io.clock import clock
 from analysis.io.pitch_tracks import RATE_HZ
 from analysis.pieces import Span
 from analysis.results.pitch import Pitch
@@ -66,7 +67,8 @@ def touching(edits: Sequence[PitchEdit], span: Span) -> list[PitchEdit]:
 
 
 def in_words(edit: PitchEdit) -> str:
-    return ACTIONS.get(edit["action"]) or f"taken from “{edit['name']}”"
+    done = ACTIONS.get(edit["action"]) or f"taken from “{edit['name']}”"
+    return f"{clock(edit['start_s'])}–{clock(edit['end_s'])} {done}"
 
 
 def keep(track: Track, contour: Contour) -> str:

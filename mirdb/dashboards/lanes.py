@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from analysis.registry import ANALYSES, drawn_outputs
 from mirdb.catalog.models import Run
+from mirdb.catalog.results import corrections_of
 
 TITLES = {name: each.title or ANALYSES[name].title for name, each in drawn_outputs().items()}
 # The default run of the second analysis is drawn in the lane of the first.
@@ -30,6 +31,12 @@ def lanes_of(runs: Sequence[Run], *, with_onsets: bool = False) -> list[Lane]:
     `with_onsets` gives them a plot even where the machine heard no drum.
     """
     plotted = [("onsets", True, Run.Status.SKIPPED)] * with_onsets
+    unheard = (run for run in runs if run.analysis == "pitch" and run.status != Run.Status.DONE)
+    plotted += [  # a curator may have attached one
+        ("pitch", True, run.status)
+        for run in unheard
+        if "pitch_edits" in corrections_of(run.recording)
+    ]
     done = {run.analysis: run for run in runs if run.is_default and run.status == Run.Status.DONE}
     return [
         Lane(

@@ -91,7 +91,8 @@ def _of_side(side: Side) -> Figures:
     for piece in (each for each in side.pieces if not each.piece_count):
         melody = effective_result(piece, "melody")
         if melody and (pitch := effective_result(piece, "pitch")):
-            heard.append({"id": piece.pk, "title": piece.title, "raga": melody.raga})
+            named_by = {"raga": melody.raga, "tonic_hz": round(melody.tonic_hz, 2)}
+            heard.append({"id": piece.pk, "title": piece.title} | named_by)
             sung.append(sung_in(pitch, melody))
     found = intonation(sung)
     return {

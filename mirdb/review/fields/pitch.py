@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from analysis.io.clock import clock
 from mirdb.catalog import corrections, pitch_edits, scheduling
 from mirdb.catalog.models import Track
 from mirdb.catalog.results import pieces_in_use
@@ -35,8 +34,7 @@ class PitchEdits(Field):
     def show(self, value: Any) -> str:
         if not value:
             return "the machine's"
-        last, earlier = value[-1], len(value) - 1
-        told = f"{clock(last['start_s'])}–{clock(last['end_s'])} {pitch_edits.in_words(last)}"
+        told, earlier = pitch_edits.in_words(value[-1]), len(value) - 1
         return f"{told}, after {earlier} more" if earlier else told
 
     def _stored(self, track: Track) -> list[pitch_edits.PitchEdit]:

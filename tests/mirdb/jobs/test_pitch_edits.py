@@ -87,6 +87,7 @@ def test_a_pitch_is_attached_where_the_machine_heard_none(db, curator):
     assert downloaded_hz(curator, track, 60) == [300]
     (layer,) = curator.get(f"/api/v1/tracks/{track.pk}/timeline/?only=pitch").json()["layers"]
     assert set(layer["data"]["values"]) == {300}
+    assert b'data-lane="pitch"' in curator.get(f"/tracks/{track.pk}/").content
 
 
 def test_a_piece_is_edited_on_its_own_clock_and_the_others_are_left(analyses, curator, monkeypatch):

@@ -5,7 +5,6 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import starmap
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -84,7 +83,8 @@ class Import:
             verdict, detail = self._take(path, _folder_of(path, top), named=named[path])
             self.counts[verdict] += 1
             yield Line(f"[{number}/{len(files)}] {verdict}: {detail}", verdict == REFUSED)
-        if self._to_publish and (has_unread_sheet or not all(starmap(_limit, limiting.items()))):
+        limits_set = {at: _limit(at, each) for at, each in limiting.items() if self._to_publish}
+        if self._to_publish and (has_unread_sheet or None in limits_set.values()):
             yield Line(
                 "--publish is not applied, since a sheet that may limit access has faults. "
                 "Mend them and import again, or publish on the site.",
@@ -94,7 +94,7 @@ class Import:
             for recording in self._to_publish or ():
                 edit(recording, {"published": True}, user=None)
         for path, sheet in sheets.items():
-            yield from _apply(sheet, path.parent, self.keep_extra)
+            yield from _apply(sheet, path.parent, self.keep_extra, limits_set.get(path) or 0)
 
     def summary(self) -> str:
         verdicts = (ADDED, KNOWN, RESTORED, PASSED_OVER, REFUSED)
@@ -211,18 +211,20 @@ def _may_limit(sheet: Sheet) -> bool:
     )
 
 
-def _limit(path: Path, sheet: Sheet) -> bool:
-    """Apply only what decides who may hear. False if the sheet has a fault, which may hide more."""
+def _limit(path: Path, sheet: Sheet) -> int | None:
+    """Set and count the values that decide who may hear. None for a fault, which may hide more."""
     plan = plan_sheet(sheet, path.parent)
+    if plan.problems:
+        return None
     plan.edits = [each for each in plan.edits if each.field in (*LIMITS, "collections")]
     try:
         apply_sheet(plan, user=None)
     except (Refused, Outdated):
-        return False
-    return not plan.problems
+        return None
+    return len(plan.edits)
 
 
-def _apply(sheet: Sheet, folder: Path, keep_extra: bool) -> Iterator[Line]:
+def _apply(sheet: Sheet, folder: Path, keep_extra: bool, set_already: int) -> Iterator[Line]:
     plan = plan_sheet(sheet, folder, keep_extra=keep_extra)
     yield from (Line(f"{sheet.name}: {note}") for note in plan.notes)
     yield from (Line(f"{sheet.name}: {problem}", is_error=True) for problem in plan.problems)
@@ -231,7 +233,7 @@ def _apply(sheet: Sheet, folder: Path, keep_extra: bool) -> Iterator[Line]:
     except (Refused, Outdated) as error:
         yield Line(f"{sheet.name}: {error}", is_error=True)
     else:
-        yield Line(f"{sheet.name}: {len(plan.edits)} values set.")
+        yield Line(f"{sheet.name}: {set_already + len(plan.edits)} values set.")
 
 
 def _top_folder(paths: Sequence[Path]) -> Path:

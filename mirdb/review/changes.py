@@ -147,6 +147,8 @@ def log(note: str, *, user: User | None) -> Change:
 
 
 def _field(fields: Mapping[str, Field], name: str, subject: Recording | None) -> Field:
+    if name in ("start_s", "end_s") and subject and subject.tape_id:
+        raise InputError(f"Move a boundary in the list at tracks/{subject.tape_id}/pieces/.")
     if name not in fields:
         owner = f"A {subject.get_kind_display()}" if subject else "The archive"
         raise InputError(f"{owner} has no {name!r} to edit. Choose from: {', '.join(fields)}.")

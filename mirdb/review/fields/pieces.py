@@ -18,7 +18,7 @@ from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import Recording, Track
 from mirdb.catalog.models.recordings import LONGEST_DESCRIPTION
 from mirdb.catalog.piece_times import LENGTH_ERROR_S, Timed, in_order
-from mirdb.catalog.results import TIMED, pieces_in_use
+from mirdb.catalog.results import TIMED, marked_samas, pieces_in_use
 from mirdb.catalog.signals import recording_changed
 from mirdb.review.fields.base import Batched, Field
 from mirdb.review.fields.corrections import Corrected
@@ -160,6 +160,7 @@ class Pieces(Field):
             ]
             values = self._taken_from(merged, row) | _marks_within(span, in_use, row)
             values |= _changed(each.given, row, tape)
+            _require_marks_within(each)
             place = {"key": key, "row": each.row, "start_s": each.start_s, "end_s": each.end_s}
             listed.append(values | place)
         return {"by_curator": by_curator, "pieces": listed}
@@ -237,6 +238,15 @@ def _marks_within(span: Span, in_use: list[Track], piece: Track | None) -> dict[
             if times_s := inside_s.round(6).tolist():
                 marks.setdefault(mark.field, times_s if np.ndim(mark.value) else times_s[0])
     return marks
+
+
+def _require_marks_within(piece: Timed) -> None:
+    length_s = piece.end_s - piece.start_s
+    try:
+        if max(marked_samas(piece.given), default=0) > length_s:
+            raise InputError(f"a sama counts from its piece's start, so up to {length_s:g} s.")
+    except InputError as error:
+        raise InputError(f"{piece.row.capitalize()}: {error}") from None
 
 
 def _changed(

@@ -110,10 +110,11 @@ def test_each_animals_planes_are_one_recording_with_a_title_of_its_own(folder):
 
 
 @pytest.mark.parametrize(("access", "wanted"), [("listen", ("listen", True)), ("ask", ("", False))])
-def test_nothing_is_published_until_its_sheets_access_is_set(folder, access, wanted):
+def test_nothing_is_published_until_its_sheets_access_is_set(folder, capsys, access, wanted):
     put(folder / "a.wav", wav_bytes())
     sheet = put(folder / "list.csv", f"File,Access,Donor\na.wav,{access},Rao\n".encode())
     run(sheet, "--publish")
     assert Track.objects.values_list("access", "published", "extra").get() == (*wanted, {})
+    assert f": {int(access == 'listen')} values set." in capsys.readouterr().out
     run(sheet, "--keep-extra")
     assert Track.objects.get().extra == {"Donor": "Rao"}

@@ -208,9 +208,12 @@ def test_a_bad_list_is_refused_with_its_row_named(tape):
         ([{"start_s": 1, "tonic_hz": 5}], "Row 1: tonic_hz must be"),
         ([{"start_s": "soon"}], "Row 1: 'soon' is not a time"),
         ([{"start_s": 1, "id": 9999}], "Row 1: this tape has no piece"),
+        ([{"start_s": 7, "sama_s": 8}], "Row 1: a sama counts from its piece's start"),
         ([7], "Row 1: it has no start_s"),
     ]:
         assert cause in tape.put(pieces, status=400)["pieces"][0]
+    moved = tape.client.patch(f"/api/v1/pieces/{tape.pieces()[0]['id']}/", {"end_s": 2})
+    assert f"tracks/{tape.track.pk}/pieces/" in moved.json()["end_s"][0]
     assert (tape.pieces("start_s", "end_s"), Change.objects.count()) == (HEARD, 0)
 
 

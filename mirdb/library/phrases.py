@@ -46,7 +46,7 @@ def _names_a_file(text: str) -> bool:
     try:
         Query.of(text)
     except InputError:
-        return bool(_FILE_NAME.fullmatch(text)) or os.path.isfile(text)
+        return bool(_FILE_NAME.fullmatch(text))
     return False
 
 

@@ -61,7 +61,7 @@ def raga_context(track: Track, done: Mapping[str, Run], user: Viewer) -> Context
     catalogued = table.of(track)
     named_by = grammar or catalogued
     is_carnatic = (named_by.tradition if named_by else tradition_of(track.tradition)) == "carnatic"
-    names = CARNATIC_SVARAS if is_carnatic else SVARAS
+    names: tuple[str, ...] = CARNATIC_SVARAS if is_carnatic else SVARAS
     # The chart counts from the drone's Sa, which in madhyama śruti may not be the rāga's.
     if grammar and not grammar.madhyama_sruti:
         names = tuple(map(grammar.svara, range(12)))

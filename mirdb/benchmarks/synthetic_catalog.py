@@ -127,6 +127,7 @@ def tracks(repertoire: Repertoire, size: int) -> Iterator[tuple[Row, ...]]:
             track = {"recording_ptr_id": pk, **song.columns, **artist.columns, **tags}
             track |= {
                 "nasality_score": score,
+                "nasality_model": "network",
                 "confidence": chance.betavariate(5, 2),
                 "tonic_hz": chance.gauss(tonic_hz, 1),
                 "tempo_bpm": chance.lognormvariate(4.7, 0.5),

@@ -67,6 +67,7 @@ def test_an_upload_is_analysed_published_and_found_by_its_tags(
     until(page, "document.getElementById('position').valueAsNumber > 0.3")
     tags = page.locator("#headlines strong").all_inner_texts()
     gender, nasality = (tag.split()[0] for tag in tags[:2])
+    nasality = nasality.replace("between", "unknown")
     assert voice in (gender, None)
 
     search = f"/?q=evening&gender={gender}&nasality={nasality}"

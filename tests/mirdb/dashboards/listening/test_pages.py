@@ -90,7 +90,7 @@ def test_the_track_page_says_what_its_tags_mean_and_why_one_is_missing(visitor):
     assert "phonetic labels" in shown and "not from listeners' ratings" in shown
     assert "Perceived voice unknown There is nothing to hear." in shown
     assert "Beats and sama Skipped: There is nothing to hear." in shown
-    assert "Too little evidence for a tag" in shown
+    assert "Nasality between nasal and oral score 0.50 Too few voices here" in shown
 
 
 def test_only_a_curator_gets_controls(member, curator):

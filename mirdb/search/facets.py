@@ -193,7 +193,8 @@ def _values_in_tapes(
             if not key or (each.name in TAGS and not row["tape"]):
                 continue
             pairs = _each_name(key, shown) if isinstance(each, Names) else [(key, shown)]
-            yield from ((each.name, row["tape"] or row["pk"], *pair) for pair in pairs)
+            for key, shown in pairs:
+                yield each.name, row["tape"] or row["pk"], key, shown
     named = IndexedName.objects.filter(field__in=listed, recording__in=rows.values("pk"))
     columns = ("field", "recording__tape", "recording", "key", "name")
     for field, tape, pk, key, shown in named.values_list(*columns):

@@ -195,6 +195,7 @@ class _Search(Generic[R]):
 
     def facets(self, of_all: Sample) -> list[Facet]:
         faceted, chosen = self.finder.faceted, self.query.chosen
+        groups: list[tuple[list[Filter], Filter | None]]
         groups = [([each], each) for each in faceted if each.name in chosen]
         counted = {
             facet.name: facet
@@ -231,7 +232,8 @@ class _Search(Generic[R]):
         """The tapes and pieces that match, where it is files that are listed."""
         if self.finder.of_pieces or not self.has_tapes:
             return None
-        rows: Any = self._matching_rows(without, marked=False).exclude(tape=None, piece_count=0)
+        rows: Any = self._matching_rows(without, marked=False)
+        rows = rows.exclude(tape=None, piece_count=0)
         return rows.pieces() if self.query.chosen.keys() & set(TAGS) else rows  # type: ignore[no-any-return]
 
     @cached_property

@@ -11,8 +11,10 @@ from django.core.management import call_command
 from django.db import connection
 
 from analysis.io.labels import Label
+from analysis.raga.suggesting import key_of
+from analysis.raga.table import shipped_ragas
 from mirdb.catalog import editing
-from mirdb.catalog.models import Recording, Track
+from mirdb.catalog.models import HeardRaga, RagaCheck, RagaDefinition, Recording, Track
 from mirdb.cli import main
 from mirdb.operations.backup.writing import back_up
 from mirdb.operations.models import Timing
@@ -53,7 +55,10 @@ def every_row():
     """By Django's own serializer, which knows nothing of backups."""
     left_out = ["sessions", "catalog.archive"]
     call_command("dumpdata", "--all", exclude=left_out, stdout=(dump := io.StringIO()))
-    return json.loads(dump.getvalue())
+    rows = json.loads(dump.getvalue())
+    # A restore indexes the names afresh, under new ids.
+    names = sorted(str(each["fields"]) for each in rows if each["model"] == "search.indexedname")
+    return [each for each in rows if each["model"] != "search.indexedname"], names
 
 
 def contents(root):
@@ -91,6 +96,11 @@ def test_every_row_and_file_comes_back(track, backup, start_afresh, settings):
     sharing.share(track.collections.get(), user=user)
     editing.move_to_bin(factories.make_neuron_recording())
     Upload.objects.create(user=user, name="half.wav", size_bytes=1 << 33)
+    raga = shipped_ragas()[7]
+    RagaDefinition.objects.create(key=key_of(raga), entry=raga.as_json())
+    RagaCheck.objects.create(track=track, raga=key_of(raga))
+    heard = {"disagrees": True, "weight": 0.5, "roots": bytes(range(256))}
+    HeardRaga.objects.create(track=track, raga=key_of(raga), **heard)
     editing.purge(purged := factories.make_track(analysed=False))
     rows, files = every_row(), contents(settings.MEDIA_ROOT)
 

@@ -1,12 +1,14 @@
 """tracks/ID/pitch-edits/"""
 
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
-from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -41,9 +43,9 @@ class PitchEditSerializer(serializers.Serializer):
 
 
 class PitchEdits(APIView):
-    def get_permissions(self) -> list[BasePermission]:
+    def get_permissions(self) -> Sequence[Any]:
         reads = self.request.method in SAFE_METHODS
-        return list(super().get_permissions()) if reads else [IsCurator()]
+        return super().get_permissions() if reads else [IsCurator()]
 
     @extend_schema(responses={200: PitchEditSerializer(many=True), **MISSING})
     def get(self, request: Request, pk: int) -> Response:

@@ -33,7 +33,7 @@ def lanes_of(runs: Sequence[Run], *, with_onsets: bool = False) -> list[Lane]:
     plotted = [("onsets", True, Run.Status.SKIPPED)] * with_onsets
     unheard = (run for run in runs if run.analysis == "pitch" and run.status != Run.Status.DONE)
     plotted += [  # a curator may have attached one
-        ("pitch", True, run.status)
+        ("pitch", True, Run.Status(run.status))
         for run in unheard
         if "pitch_edits" in corrections_of(run.recording)
     ]

@@ -94,6 +94,7 @@ def test_a_curator_corrects_the_pitch_and_compares(page, live_server):
     page.get_by_role("link", name="Bala", exact=True).click()
     page.locator("#nasality .point").nth(1).wait_for()
     expect(page.locator("#histogram .legendtext")).to_have_text(["1 <b>First</b>", "2 Bala"])
-    expect(page.locator("#gamakas a")).to_have_count(8)
+    # No worker runs, so the note that was moved is out of its svara, which keeps too few.
+    expect(page.locator("#gamakas a")).to_have_count(7)
     assert_accessible(page)
     assert_fits_a_phone(page)

@@ -78,7 +78,7 @@ class Contour:
 
 def _checked_f0(given: Any) -> Floats:
     try:
-        values = np.ma.asarray(given)
+        values: Any = np.ma.asarray(given)
         if values.dtype.kind not in "fiuO":
             raise TypeError
         f0_hz = values.astype(float).filled(0)

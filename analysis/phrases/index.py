@@ -21,6 +21,8 @@ from analysis.phrases.frames import KEY_CENTS, OCTAVE, SILENT, frames_of, interv
 from analysis.phrases.query import Query
 from analysis.phrases.search import Hit, Passages, scan
 
+_FAISS: Any = faiss  # its type stubs lack the constructors that it adds in Python
+
 _POINTS = 16
 _STEPS = OCTAVE // KEY_CENTS  # the code after these is silence
 _SPACINGS = (2, 4, 8, 16, 32)  # frames between a window's points
@@ -162,8 +164,8 @@ class _Packed:
         parameters = None
         if not wanted.all():
             bitmap = np.packbits(np.repeat(wanted, np.diff(firsts)), bitorder="little")
-            selector = faiss.IDSelectorBitmap(bitmap)
-            parameters = faiss.SearchParameters(sel=selector)
+            selector = _FAISS.IDSelectorBitmap(bitmap)
+            parameters = _FAISS.SearchParameters(sel=selector)
         scores, windows = self.indexes[level].search(
             -tables.reshape(_HOP * len(shifts), -1), count // _HOP + 1, params=parameters
         )
@@ -216,7 +218,7 @@ def _faiss_index(codes: list[Integers]) -> Any:
     faiss.copy_array_to_vector(codebook, plain.pq.centroids)
     plain.is_trained = True
     plain.add_sa_codes(np.concatenate([np.empty((0, _POINTS // 2), np.uint8), *codes]))
-    return faiss.IndexPQFastScan(plain)
+    return _FAISS.IndexPQFastScan(plain)
 
 
 def _merged(

@@ -38,7 +38,7 @@ def track_pitch(audio: Audio, sections: Sections | None = None, *, threshold: fl
         line = _line(f0_hz, probability, voicing, times_s / HOP_S, threshold)
         line = replace(line, voiced=line.voiced & music)
         sure = hearing.voicing.take(np.rint(times_s / HOP_S).astype(int), mode="clip") > _SURE
-        later_s = sections.piece_starts_s[1:] if sections else []
+        later_s = sections.piece_starts_s[1:] if sections else np.zeros(0)
         played = np.zeros(len(times_s), bool)
         for frames in np.split(np.arange(len(times_s)), np.searchsorted(times_s, later_s)):
             heard = frames[music[frames]]

@@ -159,8 +159,8 @@ def roots(views: Views, sa: int = 0) -> Floats:
 
 def expectations(ragas: Sequence[Raga], model: Mapping[str, Any]) -> Floats:
     """Each rāga's `roots` by its grammar, whitened."""
-    facts = (np.array([describe(each) for each in ragas]) for describe in (svara_facts, move_facts))
-    views = [softmax(each, axis=2).reshape(len(ragas), -1) for each in logits(model, *facts)]
+    svaras, moves = (np.array([*map(facts, ragas)]) for facts in (svara_facts, move_facts))
+    views = [softmax(each, axis=2).reshape(len(ragas), -1) for each in logits(model, svaras, moves)]
     expected: Floats = whitened(np.sqrt(np.hstack(views)) - model["centre"], model)
     return expected
 

@@ -16,7 +16,9 @@ from mirdb.phrases import clips, copies
 def phrases_page(request: HttpRequest) -> HttpResponse:
     """Its script asks the API for the search that the address names."""
     context = {
-        "source": Track.objects.visible_to(request.user).filter(pk=id_in(request, "track")).first(),
+        "source": Track.objects.visible_to(request.user)
+        .filter(pk=id_in(request, "track") or 0)
+        .first(),
         "ragas": sorted({raga.name for raga in RagaTable().ragas}),
         "data": {"longest_s": LONGEST_S, "largest_bytes": clips.LARGEST_BYTES, "svaras": SVARAS},
     }

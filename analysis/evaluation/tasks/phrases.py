@@ -28,8 +28,9 @@ def tables(options: BenchOptions) -> Iterator[Table]:
     if not options.quick:
         rows["the corpus's DTW baseline"] = BASELINE[options.split]
     for method, by_kind in rows.items():
-        for kind, figure in (*sorted(by_kind.items()), ("mean", np.mean([*by_kind.values()]))):
-            columns[kind][method] = float(figure)
+        mean = float(np.mean([*by_kind.values()]))
+        for kind, figure in (*sorted(by_kind.items()), ("mean", mean)):
+            columns[kind][method] = figure
     columns["varnam"]["`find_phrase`, from typed svaras"] = precisions(options, typed=True)[
         "varnam"
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import logit, softmax
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Integers
 from analysis.rhythm.marks import tempo_ratio
 from analysis.rhythm.pointer import readings
 from analysis.rhythm.pointer.cues import Cues, Heard, cues_on
@@ -238,5 +238,5 @@ def _measures(probability: Floats, path: Path, marks: Sequence[int]) -> Floats:
     return np.column_stack([belief, clear, far, between])
 
 
-def _nearest(ascending: Floats, wanted: Floats) -> Any:
+def _nearest(ascending: Floats, wanted: Floats | Integers) -> Any:
     return np.searchsorted((ascending[1:] + ascending[:-1]) / 2, wanted)

@@ -51,7 +51,7 @@ def hear_rhythm(
     audio: Audio, separation: Stems, pitch: Pitch | None, strokes: Strokes | None
 ) -> Heard:
     times_s = np.arange(np.ceil(audio.duration_s * RATE_HZ)) / RATE_HZ
-    f0_hz = np.zeros(len(times_s))
+    f0_hz: Floats = np.zeros(len(times_s))
     if pitch:
         f0_hz = pitch.f0_hz.take(np.rint(times_s / pitch.hop_s).astype(int), mode="clip")
     mixture, drum, voice = (

@@ -7,9 +7,11 @@ the tick's length in frames. Nothing is decided between ticks, so a state is (ti
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from analysis.arrays import Floats, Integers
 
@@ -35,7 +37,7 @@ class Motion:
 
 @dataclass(frozen=True)
 class Path:
-    frames: Integers
+    frames: NDArray[Any]  # whole, unless the tempo was rescaled
     places: Integers
     restarts: Integers  # the ticks that do not follow from the one before
     support: Floats  # the pulse's evidence at each tick

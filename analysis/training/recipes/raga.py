@@ -90,7 +90,7 @@ def _known(tracks: Sequence[_Heard]) -> dict[str, Known]:
 
 def _whitening(tracks: Sequence[_Heard]) -> dict[str, Floats]:
     """From how the minutes of one rāga differ."""
-    minutes = defaultdict(list)
+    minutes: dict[Any, list[Any]] = defaultdict(list)
     for track in tracks:
         most = 3 if track.row["source"] == "caarvai" else None
         minutes[track.raga] += [as_known(each, track.raga).roots for each in track.minutes[:most]]

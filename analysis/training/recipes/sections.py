@@ -26,10 +26,9 @@ _BATCH, _LENGTH = 24, 96 * STRIDE
 
 def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
-    tapes, valid = (
-        cached(options.checkpoints, f"tapes-{split}", lambda: heard_tapes(options, split, count))  # noqa: B023
-        for split, count in (("train", TAPES), ("valid", VALID_TAPES))
-    )
+    folder = options.checkpoints
+    tapes = cached(folder, "tapes-train", lambda: heard_tapes(options, "train", TAPES))
+    valid = cached(folder, "tapes-valid", lambda: heard_tapes(options, "valid", VALID_TAPES))
     network = FrameNetwork(FrameSettings(INPUTS, 48, len(SOUNDS) + 1, (1, 2, 4, 8, 1), STRIDE))
 
     def losses(rows: Floats, seed: list[int], count: int) -> Losses:

@@ -23,8 +23,11 @@ def train(options: TrainingOptions) -> None:
     torch.manual_seed(options.seed)
     corpus, rng = Corpus.find(), np.random.default_rng(options.seed)
     rows, valid = (
-        np.concatenate([_rows(rng, each) for each in marked_recordings(corpus, split) * variants])
-        for split, variants in (("train", _VARIANTS), ("valid", 1))  # type: ignore[arg-type]
+        np.concatenate([_rows(rng, each) for each in marked])
+        for marked in (
+            marked_recordings(corpus, "train") * _VARIANTS,
+            marked_recordings(corpus, "valid"),
+        )
     )
     network = FrameNetwork(FrameSettings(INPUTS, 32, 1, (1, 2, 4), 2))
 

@@ -184,7 +184,7 @@ def test_no_real_theka_is_given_a_wrong_cycle(corpus):
 
 
 @pytest.mark.parametrize(
-    ("part", "name", "unaided"), [("concert", "ramd", 0.95), ("tala", "karuna_751", 0.0)]
+    ("part", "name", "unaided"), [("concert", "ramd", 0.95), ("concert", "raghuvara_0", 0.85)]
 )
 def test_a_real_concert_gives_its_beats_and_sama(corpus, part, name, unaided):
     scores = concert_scores(corpus, corpus.rows(part, id=name)[0])

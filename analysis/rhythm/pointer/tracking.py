@@ -121,7 +121,8 @@ def beats_of(counted: Count) -> tuple[Floats, Any, Any]:
     """Each beat's time, its number in the cycle, and the index of its tick."""
     path, per_beat = counted.path, counted.reading.per_beat
     # A tick is placed by one stroke or syllable, and the players' pulse is steadier than those.
-    frames = np.concatenate([_steadied(each) for each in np.split(path.frames, path.restarts)])
+    unbroken = np.split(path.frames.astype(float), path.restarts)
+    frames = np.concatenate([_steadied(each) for each in unbroken])
     parts = 1 if per_beat >= 1 else round(1 / per_beat)
     counts = np.arange((len(frames) - 1) * parts + 1)
     places = path.places[counts // parts] * parts + counts % parts

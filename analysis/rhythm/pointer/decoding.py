@@ -86,7 +86,7 @@ def decode(
             scores = np.maximum(scores, afresh[..., None]) + (around[frames] @ combs)[..., None]
             if at_places:
                 scores += at_places(frames)[:, None]
-            for mark in marked[np.abs(marked - first) < longest].tolist():
+            for mark in marked[np.abs(marked - first) < step + longest].tolist():
                 scores -= _mark_costs(np.arange(first, frames.stop) - mark, periods, cycle)
             flat = scores.reshape(len(scores), -1)
             best[frames], best_state[frames] = flat.max(axis=1), flat.argmax(axis=1)

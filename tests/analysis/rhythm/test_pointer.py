@@ -16,6 +16,7 @@ from analysis.networks import concert_pass
 from analysis.results.sections import Sections
 from analysis.rhythm.pointer import decoding
 from analysis.rhythm.pointer.cues import heard_in
+from analysis.rhythm.pointer.decoding import Motion, decode
 from analysis.rhythm.pointer.tracking import metre_in, track_tala
 from analysis.rhythm.talas import find_tala
 from analysis.suite import run_analysis
@@ -190,3 +191,17 @@ def test_a_real_concert_gives_its_beats_and_sama(corpus, part, name, unaided):
     scores = concert_scores(corpus, corpus.rows(part, id=name)[0])
     assert scores["beats"] >= unaided
     assert scores["beats, given the tāla and taps"] >= 0.9
+
+
+def test_a_mark_is_obeyed_wherever_it_falls():
+    pulse = np.tile(np.eye(30)[0], 12)[:, None]
+    for mark in range(90, 150):
+        path = decode(
+            pulse,
+            Motion(0.7, 3, 60),
+            weigh=lambda parts, lengths: np.ones((1, len(lengths))),
+            tick_frames=(29, 31),
+            cycle=4,
+            marks=[mark],
+        )
+        assert np.abs(path.frames[path.places == 0] - mark).min() <= 15

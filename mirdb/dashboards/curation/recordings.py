@@ -64,7 +64,7 @@ def review_page(request: HttpRequest) -> Context:
         "scope": scope,
         "collection": collection,
         "collections": Collection.objects.all(),
-        "tracks": waiting.values("id", "title", "confidence", "review_confidence")[:SITTING],
+        "tracks": waiting.values("id", "title", "review_confidence")[:SITTING],
         "count": waiting.count(),
         "analysing": analysing.count(),
         "tags": _tags(),

@@ -11,6 +11,7 @@ class BenchOptions:
     split: Split = "test"
     quick: bool = False  # a small fixed subset
     peers: bool = True  # also run those other tools that are installed
+    only: tuple[str, ...] = ()  # the rows of `confidence` to measure; none is all
 
 
 @dataclass(frozen=True)

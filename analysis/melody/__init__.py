@@ -18,7 +18,8 @@ ANALYSES: tuple[Analysis, ...] = (
                 "drone-and-voice",
                 "analysis.melody.tonic:drone_and_voice",
                 "The drone's partials, with the melody's held notes and range",
-                version=3,
+                version=4,
+                weights=("tonic",),
             ),
             Method(
                 "gd-histogram",

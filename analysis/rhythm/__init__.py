@@ -16,8 +16,8 @@ ANALYSES: tuple[Analysis, ...] = (
                 "network",
                 "analysis.rhythm.strokes:classify_strokes",
                 "Which drum it is, and each tabla or mridangam stroke's name, learnt in mixtures",
-                version=3,
-                weights=("concert", "strokes"),
+                version=4,
+                weights=("concert", "strokes", "drum"),
             ),
             Method(
                 "decay",

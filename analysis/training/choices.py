@@ -28,3 +28,12 @@ def likeliest_weights(choices: Sequence[Choice], ridge: float) -> Floats:
     start = np.zeros(choices[0].options.shape[1] - 1)
     weights: Floats = minimize(loss_and_slope, start, jac=True, method="L-BFGS-B", tol=1e-6).x
     return weights
+
+
+def rate_weights(answers: Sequence[tuple[Floats, bool, float]], ridge: float) -> Floats:
+    """For `rate_of`, from each answer's measures, whether it was right, and its worth."""
+    choices = [
+        Choice(np.outer([0, 1], np.r_[0, measures]), int(right), worth)
+        for measures, right, worth in answers
+    ]
+    return likeliest_weights(choices, ridge)

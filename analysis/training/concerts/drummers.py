@@ -41,9 +41,11 @@ def cut_strokes(rng: Generator, drums: list[Drum]) -> dict[str, list[Floats]]:
     return {name: sorted(each, key=len)[len(each) // 2 :] for name, each in takes.items()}
 
 
-def mridangam(rng: Generator, takes: dict[str, list[Floats]], length: int) -> Drum:
+def mridangam(
+    rng: Generator, takes: dict[str, list[Floats]], length: int, speed: float | None = None
+) -> Drum:
     """Single strokes sequenced on a pulse, at times doubled by a synthetic ghatam or kanjira."""
-    speed = 2 ** (rng.uniform(-6, 5) / 12)
+    speed = speed or 2 ** (rng.uniform(-6, 5) / 12)
     needed = int(length * speed) + 1
     starts = _pattern(rng, needed)
     names = [effects.pick(rng, sorted(takes)) for _ in starts]
@@ -67,6 +69,26 @@ def mridangam(rng: Generator, takes: dict[str, list[Floats]], length: int) -> Dr
         strokes[:] = UNNAMED_STROKE
     onsets_s = (np.array(starts) + 32) / RATE_HZ / speed
     return Drum(effects.played_at(samples, speed, length), onsets_s, strokes)
+
+
+def stranger(rng: Generator) -> dict[str, list[Floats]]:
+    """The takes of a synthetic drum that is none of the three: a shell, or a tuned barrel."""
+    if rng.random() < 0.4:
+        return {name: [_struck_shell(rng)] for name in ("ta", "thi", "tha", "thom")}
+    times_s = np.arange(9600, dtype=np.float32) / RATE_HZ
+    head_hz, bass_hz = effects.log_uniform(rng, 110, 420), rng.uniform(55, 110)
+    harmonic = np.arange(1, 6) * np.exp(rng.normal(0, 0.01, 5))
+    ratios = harmonic if rng.random() < 0.6 else np.array([1, 1.59, 2.14, 2.3, 2.92])
+
+    def take(hz: float, ring_s: float) -> Floats:
+        modes = np.sin(2 * np.pi * hz * ratios[:, None] * times_s)
+        fading = np.exp(-times_s / (ring_s * rng.uniform(0.3, 1, (5, 1))))
+        ringing = np.exp(rng.normal(-0.4 * np.arange(5), 1)) @ (modes * fading)
+        slap = np.pad(_struck_shell(rng)[32:], (0, 6400)) * rng.uniform(0.2, 1.5)
+        return np.pad(ringing / np.abs(ringing).max() + slap, (32, 0)).astype(np.float32)
+
+    heads = {"ta": (head_hz, 0.03), "dhin": (head_hz, 0.3), "thom": (bass_hz, 0.2)}
+    return {name: [take(*head) for _ in range(3)] for name, head in heads.items()}
 
 
 def _pattern(rng: Generator, length: int) -> list[int]:

@@ -5,6 +5,8 @@ from analysis.errors import Skipped
 from analysis.evaluation.tasks.tonic import hits
 from analysis.melody.gd_histogram import gd_histogram
 from analysis.melody.tonic import drone_and_voice
+from analysis.results.pitch import Pitch
+from analysis.training.short_concerts import contour_ratios, contour_rows
 from tests.analysis.melody.sounds import as_accompaniment, held, strings, sung, tanpura
 
 PHRASES = held([0, 0, 200, 400, 700, 700, 900, 1200, 700, 400, 200, 0] * 3)
@@ -38,7 +40,25 @@ def test_a_singer_without_a_drone_gives_a_less_confident_tonic(tonic_hz):
     alone = drone_and_voice(*as_accompaniment(strings([])), pitch)
     accompanied = drone_and_voice(*as_accompaniment(tanpura(tonic_hz)), pitch)
     assert alone.tonic_hz == pytest.approx(tonic_hz, rel=0.01)
-    assert alone.confidence <= 0.5 < 0.8 < accompanied.confidence
+    assert alone.confidence < accompanied.confidence
+    assert accompanied.confidence > 0.9
+
+
+def test_a_few_notes_with_no_drone_give_no_sure_tonic():
+    tonic = drone_and_voice(*as_accompaniment(strings([])), sung(140, held([400, 500, 400], 1)))
+    assert tonic.confidence < 0.75
+
+
+def test_real_melodies_alone_mostly_give_their_tonic_and_are_right_when_sure(corpus):
+    silence, answers = as_accompaniment(strings([], seconds=1)), []
+    for row in contour_rows(corpus, "test")[::2]:
+        tonic_hz = float(row["tonic_hz"])
+        f0_hz = tonic_hz * contour_ratios(corpus, row)[3000:6000]
+        tonic = drone_and_voice(*silence, Pitch(f0_hz, f0_hz > 0, np.ones(len(f0_hz))))
+        answers.append((tonic.confidence, tonic.tonic_hz == pytest.approx(tonic_hz, rel=0.03)))
+    confidence, right = np.array(answers).T
+    assert right.mean() >= 0.7
+    assert right[confidence > 0.75].mean() >= 0.85
 
 
 @pytest.mark.parametrize("hum_hz", [[], [50], [60]])

@@ -11,7 +11,11 @@ from analysis.results.onsets import Onsets
 from analysis.results.strokes import MRIDANGAM_STROKES, TABLA_STROKES
 from analysis.rhythm.decay import decay_features, decay_labels
 from analysis.rhythm.strokes import classify_strokes, name_strokes
+from analysis.training.concerts.drummers import stranger
+from analysis.training.short_concerts import sequenced
 from tests import known_results
+
+EVEN = np.ones((1, 4))  # ringing as much in every band
 
 
 @pytest.fixture
@@ -42,13 +46,15 @@ def test_a_stroke_takes_its_name_from_the_drum_that_most_strokes_are():
     probabilities = np.zeros((4, 14))
     probabilities[:3, 1] = 1
     probabilities[3, [3, 4]] = 0.2, 0.8
-    strokes = name_strokes(Onsets(np.arange(4.0), np.ones(4), 1.0), probabilities, probabilities)
+    strokes = name_strokes(
+        Onsets(np.arange(4.0), np.ones(4), 1.0), probabilities, probabilities, EVEN
+    )
     assert (strokes.drum, strokes.labels.tolist()) == ("tabla", ["RT", "RT", "RT", "B"])
 
 
 def test_a_drum_that_the_networks_disagree_on_gets_no_stroke_names():
     strokes = name_strokes(
-        Onsets(np.arange(2.0), np.ones(2), 1.0), np.eye(14)[[0, 0]], np.eye(14)[[4, 4]]
+        Onsets(np.arange(2.0), np.ones(2), 1.0), np.eye(14)[[0, 0]], np.eye(14)[[4, 4]], EVEN
     )
     assert (strokes.drum, strokes.labels.tolist()) == ("unknown", ["", ""])
 
@@ -58,7 +64,7 @@ def test_a_drum_that_the_networks_disagree_on_gets_no_stroke_names():
 )
 def test_a_drum_is_a_mridangam_if_nearly_half_of_its_strokes_sound_so(share, drum):
     heard = np.eye(14)[[0]] * (1 - share) + np.eye(14)[[4]] * share
-    assert name_strokes(Onsets(np.zeros(1), np.ones(1), 1.0), heard, heard).drum == drum
+    assert name_strokes(Onsets(np.zeros(1), np.ones(1), 1.0), heard, heard, EVEN).drum == drum
 
 
 def test_onsets_that_a_curator_placed_are_all_named(quick):
@@ -100,3 +106,14 @@ def test_a_real_drum_kit_gets_no_tabla_or_mridangam_stroke(quick):
     (heard,) = hear_all(drums(quick, source="mdb_drums"))
     assert heard[DEFAULT].drum == "kit"
     assert not any(label for strokes in heard.values() for label in strokes.labels)
+
+
+def test_a_concerts_mridangam_is_surer_than_drums_that_the_networks_never_met(corpus):
+    def heard(samples):
+        return outcomes_of(Audio.from_array(samples, 16_000), ["strokes"])["strokes"].result
+
+    real = heard(corpus.samples("concert", "audio/sharanu_139.mix.opus")[:320_000])
+    rng = np.random.default_rng(1)
+    strangers = [heard(sequenced(rng, stranger(rng), 80_000)) for _ in range(4)]
+    assert real.drum == "mridangam"
+    assert np.mean([each.confidence for each in strangers if each]) < 0.5 < real.confidence

@@ -22,6 +22,8 @@ SMALLER = {
     "recipes.tala": {"PERFORMANCES": 6},
     "recipes.tala_pointer": {"EXCERPTS": 4, "THEKAS": 6, "TRIALS": 6},
     "recipes.sections": {"TAPES": 1, "VALID_TAPES": 1, "STRETCHES": 3, "PERFORMANCES": 2},
+    "recipes.tonic": {"BATCHES": 1, "LONE_DRONES": 2, "CONTOUR_STRETCHES": 2},
+    "recipes.drum": {"BATCHES": 1, "SCENES": 3},
     "recipes.raga": {"FOLDS": 2},
     "concerts.validation": {"_SCENES": 8},
     "duets.fitting": {"_VALID_MIXTURES": 2},

@@ -116,7 +116,7 @@ def tala(options: BenchOptions) -> Iterator[Claim]:
             metre: Any = run_analysis("tala", audio, earlier, parameters=parameters).result
             if not metre:
                 continue
-            if metre.tala and not parameters:
+            if metre.cycle_confidence and not parameters:  # else the name has no percentage
                 named = find_tala(metre.tala) == find_tala(row["tala"])
                 yield Claim("tāla's name, unaided", metre.cycle_confidence, named)
             for time_s, number in zip(metre.beat_times_s, metre.beats, strict=True):

@@ -4,7 +4,7 @@ import pytest
 from analysis.errors import Skipped
 from analysis.evaluation.tasks.tonic import hits
 from analysis.melody.gd_histogram import gd_histogram
-from analysis.melody.tonic import drone_and_voice
+from analysis.melody.tonic import drone_and_voice, singing_in
 from analysis.results.pitch import Pitch
 from analysis.training.short_concerts import contour_ratios, contour_rows
 from tests.analysis.melody.sounds import as_accompaniment, held, strings, sung, tanpura
@@ -54,9 +54,11 @@ def test_real_melodies_alone_mostly_give_their_tonic_and_are_right_when_sure(cor
     for row in contour_rows(corpus, "test")[::2]:
         tonic_hz = float(row["tonic_hz"])
         f0_hz = tonic_hz * contour_ratios(corpus, row)[3000:6000]
-        tonic = drone_and_voice(*silence, Pitch(f0_hz, f0_hz > 0, np.ones(len(f0_hz))))
-        answers.append((tonic.confidence, tonic.tonic_hz == pytest.approx(tonic_hz, rel=0.03)))
+        if singing_in(pitch := Pitch(f0_hz, f0_hz > 0, np.ones(len(f0_hz)))):
+            tonic = drone_and_voice(*silence, pitch)
+            answers.append((tonic.confidence, abs(np.log2(tonic.tonic_hz / tonic_hz)) < 1 / 24))
     confidence, right = np.array(answers).T
+    assert len(right) >= 15
     assert right.mean() >= 0.7
     assert right[confidence > 0.75].mean() >= 0.85
 

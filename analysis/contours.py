@@ -11,7 +11,7 @@ from analysis.arrays import Booleans, Floats
 from analysis.errors import InputError
 
 _REFERENCE_HZ = 55.0  # of a contour with no tonic
-_HIGHEST_HZ = 20_000.0
+_LOWEST_HZ, _HIGHEST_HZ = 1e-6, 20_000.0  # a lower value is a rounding error of 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +90,7 @@ def _checked_f0(given: Any) -> Floats:
         raise InputError(f"f0_hz has shape {f0_hz.shape}. Give one value for each frame.")
     if (f0_hz > _HIGHEST_HZ).any():
         raise InputError(f"f0_hz reaches {np.nanmax(f0_hz):g}, which is no pitch. Give hertz.")
-    return np.where(f0_hz > 0, f0_hz, 0.0)
+    return np.where(f0_hz > _LOWEST_HZ, f0_hz, 0.0)
 
 
 def _positive(name: str, value: Any) -> float:

@@ -115,6 +115,8 @@ def _on_frames(times_s: Floats, f0_hz: Floats, is_tier: bool, duration_s: float)
             f"its pitch runs to {last_s:.1f} s, and the recording lasts {duration_s:.1f} s. "
             "Check that it is this recording's, and in seconds from its start."
         )
+    if last_s <= 0:
+        raise InputError("its pitch ends before 0 s. Give seconds from the recording's start.")
     step_s = float(np.median(steps_s[steps_s > 0]))
     is_line = step_s > _LONGEST_STEP_S
     if is_line and not is_tier:

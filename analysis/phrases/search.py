@@ -1,7 +1,7 @@
 """Finding a phrase by scanning every frame."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -95,7 +95,9 @@ def find_phrase(
         for key, each in contours.items()
         for moved in Passages.in_each_key(asked, key, frames_of(each), each.tonic_hz is not None)
     )
-    return scan(asked, passages, limit)
+    hits = scan(asked, passages, limit)
+    # A contour may end within its last frame.
+    return [replace(hit, end_s=min(hit.end_s, contours[hit.key].duration_s)) for hit in hits]
 
 
 def scan(query: Query, passages: Iterable[Passages], limit: int) -> list[Hit]:

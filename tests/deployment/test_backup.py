@@ -15,14 +15,17 @@ from analysis.raga.suggesting import key_of
 from analysis.raga.table import shipped_ragas
 from mirdb.catalog import editing
 from mirdb.catalog.models import HeardRaga, RagaCheck, RagaDefinition, Recording, Track
+from mirdb.catalog.results import effective_result
 from mirdb.cli import main
 from mirdb.operations.backup.writing import back_up
 from mirdb.operations.models import Timing
-from mirdb.review import annotating, sharing
+from mirdb.phrases import finding
+from mirdb.review import annotating, pitch_editing, sharing
 from mirdb.review.changes import edit
 from mirdb.review.models import Upload
 from mirdb.search.tracks import TRACKS
 from tests import factories, known_results
+from tests.mirdb.phrases import melodies
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -112,6 +115,20 @@ def test_every_row_and_file_comes_back(track, backup, start_afresh, settings):
     asked = {"q": "thodi gamaka", "gender": "male", "composer": "thyagaraja"}
     assert TRACKS.search(TRACKS.parse(asked), None).count == 1
     assert factories.make_track(analysed=False).pk > purged.pk
+
+
+def test_an_attached_pitch_and_the_phrase_index_come_back(track, backup, start_afresh, tmp_path):
+    (tony := tmp_path / "tony.csv").write_text("".join(f"{n / 100},300\n" for n in range(50, 150)))
+    pitch_editing.attach(track, tony, tony.name, 0, None, user=None)
+    sung = melodies.sing(factories.make_track(analysed=False), melodies.with_phrase(1, at_s=4))
+
+    assert run("backup", backup) == 0
+    start_afresh()
+    assert run("restore", backup) == 0
+    assert effective_result(track, "pitch").f0_hz[[10, 60]] == pytest.approx([0, 300])
+    curator = factories.make_user("asha", curator=True)
+    (best,) = finding.find(finding.typed(melodies.SVARAS), curator, 1)
+    assert (best.piece, round(best.start_s)) == (sung, 4)
 
 
 def test_a_result_that_is_replaced_meanwhile_is_backed_up_whole(track, backup, start_afresh):

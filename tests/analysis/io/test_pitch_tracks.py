@@ -75,6 +75,7 @@ def test_a_stylised_tier_is_joined_by_lines(tmp_path):
         (lines("{},0", FRAMES), "no pitch"),
         (lines("{},{}", VOICED[::-1]), "times go back"),
         (lines("{},{}", [(1000 * t, hz) for t, hz in VOICED]), "recording lasts 1.0 s"),
+        (lines("{},{}", [(t - 5, hz) for t, hz in VOICED]), "ends before 0 s"),
         ("time,pitch (cents)\n" + lines("{},{}", VOICED), "in hertz"),
         ("0.1,200,0.3\n0.6,300,0.3\n", "as notes would be"),
         (TIER[:900], "cut off"),

@@ -56,6 +56,11 @@ def test_a_phrase_is_found_at_any_tonic_octave_and_speed(speed, octave):
     assert (best.start_s, best.end_s) == pytest.approx((20, 20 + 2.8 / speed), abs=0.3)
 
 
+def test_a_hit_ends_no_later_than_its_contour():
+    whole = sung(np.r_[PHRASE, 200])
+    assert find_phrase(whole, {"a": whole})[0].end_s == 2.81
+
+
 def test_other_svaras_match_only_where_a_tonic_is_missing():
     query = sung(PHRASE)
     assert find_phrase(query, {"a": planted(PHRASE + 330)})[0].distance > 40
@@ -90,6 +95,7 @@ def test_bare_letters_find_the_variety_that_is_sung():
     ("query", "cause"),
     [
         (Contour(np.zeros(300)), "silent"),
+        (Contour(np.full(300, 5e-324)), "silent"),
         (Contour([]), "silent"),
         (Contour(np.full(20, 200)), "too short"),
         (Contour(np.full(4000, 200)), "too long"),

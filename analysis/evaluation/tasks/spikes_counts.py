@@ -36,8 +36,8 @@ def tables(options: BenchOptions) -> Iterator[Table]:
     pool = chosen_recordings(options)
     scores = np.array([recording_scores(each) for each in pool])
     told = np.array([recording_scores(each, each.indicator) for each in pool])
-    rows = (_row("not given", scores), _row("given", told))
-    yield Table("All recordings, one by one", ("the indicator", "recordings", *_COLUMNS), rows)
+    rows = (_row("not given", scores)[:4], _row("given", told)[:4])
+    yield Table("All recordings, one by one", ("the indicator", "recordings", *_COLUMNS[:2]), rows)
     for name, group_of in _GROUPINGS.items():
         groups = defaultdict(list)
         for recording, score in zip(pool, scores, strict=True):

@@ -122,7 +122,9 @@ def _cases(stretches: list[Stretch], model: dict[str, Floats]) -> list[_Case]:
 
 def _candidate_weights(cases: list[_Case]) -> Floats:
     choices = [
-        Choice(np.pad(each.candidates.measures, ((0, 0), (1, 0))), each.right.argmax(), each.worth)
+        Choice(
+            np.pad(each.candidates.measures, ((0, 0), (1, 0))), int(each.right.argmax()), each.worth
+        )
         for each in [each for each in cases if each.right.any()]
     ]
     return likeliest_weights(choices, RIDGE)

@@ -22,7 +22,7 @@ _LONGEST_SPOKEN_PAUSE_S = 2.0
 def runs(values: Strings | Booleans | Integers) -> list[tuple[int, int]]:
     """The first step of each run of equal values, and the step after its last."""
     edges = np.r_[0, np.flatnonzero(values[1:] != values[:-1]) + 1, len(values)].tolist()
-    return list(pairwise(edges))
+    return list(pairwise(edges)) if len(values) else []
 
 
 def likeliest_sounds(log_probabilities: Floats, step_s: float) -> Strings:

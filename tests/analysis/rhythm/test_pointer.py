@@ -194,7 +194,7 @@ def test_a_real_concert_gives_its_beats_and_sama(corpus, part, name, unaided):
 
 
 def test_a_mark_is_obeyed_wherever_it_falls():
-    pulse = np.tile(np.eye(30)[0], 12)[:, None]
+    pulse = np.tile(np.eye(30)[20], 12)[:, None]
     for mark in range(90, 150):
         path = decode(
             pulse,

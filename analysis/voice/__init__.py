@@ -24,7 +24,7 @@ ANALYSES = (
                 "network",
                 "analysis.voice.gender_network:classify",
                 "A small network on the separated voice, for speech and song",
-                version=2,
+                version=3,
                 weights=("gender",),
             ),
             Method(

@@ -15,7 +15,8 @@ from analysis.voice.harmonics import HOP_S
 from analysis.voice.listener import Listened, listen, require_voice
 from analysis.voice.stage import stage_in_use
 
-_SAME_VOICE_COSINE = 0.35  # one pair in fifty of a woman and a man of `valid` is this alike
+# On `valid`, one singer's registers are more alike than this, and so is one duet in twenty.
+_SAME_VOICE_COSINE = 0.2
 
 
 def classify(

@@ -10,7 +10,8 @@ from analysis.training.voices import cases
 from analysis.training.voices.chains import load_sounds
 
 GENDER, NASALITY = "gender=network", "nasality=network"
-_GENDERS, _NASALITIES = (GENDER, "gender=envelope"), (NASALITY, "nasality=one-class")
+_GENDERS = (GENDER, "gender=envelope")
+_NASALITIES = (NASALITY, "nasality=one-class")
 _CONFIDENCES = (0.0, 0.8, 0.9, 0.95)
 
 
@@ -24,6 +25,7 @@ def tables(options: BenchOptions) -> Iterator[Table]:
         "speech at -5 dB": cases.speech_in_noise(corpus, split, -5, every),
         "concerts": cases.concerts(corpus, split, longest_s=10 if options.quick else 180),
     }
+    genders["solo singing"] = cases.soloists(corpus, split, every)
     voices = {name: tag_all(each, *_GENDERS) for name, each in genders.items()}
     voices["a woman, then a man"] = tag_all(
         cases.duets(songs, 2 if options.quick else 8), *_GENDERS

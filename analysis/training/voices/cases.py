@@ -71,6 +71,15 @@ def concerts(
         yield Case(samples[: longest_s * RATE_HZ], row["gender"], row["artist"])
 
 
+def soloists(corpus: Corpus, split: Split, every: int = 1) -> Iterator[Case]:
+    """Twenty seconds of makam singing, and of each concert singer's own microphone."""
+    for part, wanted in (("singing", "makam"), ("concert", ".vocal.")):
+        for row in corpus.rows(part, split=split)[::every]:
+            if row["gender"] and (paths := [p for p in row["paths"].split(";") if wanted in p]):
+                samples = corpus.samples(part, paths[0])[: 20 * RATE_HZ]
+                yield Case(samples, row["gender"], row["group"])
+
+
 def voiceless(corpus: Corpus, split: Split, every: int = 1) -> Iterator[Case]:
     """Ten seconds at a time: one stretch of the plentiful kinds, and all there is of the others."""
 

@@ -34,7 +34,6 @@ class Nasality:
     model: str = ""  # whose scale the score is on: two models' scores cannot be compared
     interval: tuple[float, ...] = ()  # where other passages of the track would put the score
     reason: Reason = ""  # why the label is `unknown`
-    note: str = ""  # why the method's own model was not used
 
     def layers(self) -> list[Layer]:
         score, facts = Column("score", self.scores, ".3f"), {"label": self.label}
@@ -49,5 +48,4 @@ class Nasality:
             "model": self.model,
             "interval": [round(end, 3) for end in self.interval],
             "reason": self.reason,
-            "note": self.note,
         }

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit, logit, stdtrit
 
-from analysis.arrays import Floats
+from analysis.arrays import Booleans, Floats
 from analysis.results.nasality import Nasality, NasalityLabel, Passage, Reason
 from analysis.voice.harmonics import HOP_S
 
@@ -24,20 +24,20 @@ def nasality_of(
     features: Floats,
     descriptors: tuple[tuple[str, float], ...],
     model: str = "",
-    voice_s: float | None = None,
+    vowels: Booleans | slice = slice(None),
     frame_slope: float = 1.0,
 ) -> Nasality:
-    """`voice_s` is needed where the frames are only a sample of the voice. `frame_slope` is a
-    frame's log odds for each unit of the track's.
+    """`vowels` are the frames that `score` rests on. `frame_slope` is a frame's log odds for
+    each unit of the track's.
     """
     confidence = max(score, 1 - score)
     label: NasalityLabel = "nasal" if score >= 0.5 else "oral"
     reason: Reason = ""
-    if (len(times_s) * HOP_S if voice_s is None else voice_s) < LEAST_VOICE_S:
+    if len(times_s) * HOP_S < LEAST_VOICE_S:
         label, reason = "unknown", "too little voice"
     elif confidence < LEAST_CONFIDENCE:
         label, reason = "unknown", "between"
-    most, least = _extreme_passages(times_s, scores)
+    most, least = _extreme_passages(times_s[vowels], scores[vowels])
     return Nasality(
         label,
         score,
@@ -49,7 +49,7 @@ def nasality_of(
         features,
         descriptors,
         model=model,
-        interval=_interval(score, _log_odds(scores) / frame_slope),
+        interval=_interval(score, _log_odds(scores[vowels]) / frame_slope),
         reason=reason,
     )
 
@@ -77,7 +77,8 @@ def _extreme_passages(
     stops = np.searchsorted(times_s, times_s + length_s)
     running = np.r_[0, np.cumsum(scores, dtype=float)]
     means = (running[stops] - running[firsts]) / (stops - firsts)
-    free = stops - firsts >= 0.6 * (stops - firsts).max()
+    counts = stops - firsts
+    free = counts >= min(0.6 * counts.max(), np.median(counts))
     most: list[Passage] = []
     least: list[Passage] = []
     for _ in range(PASSAGES):

@@ -35,7 +35,7 @@ def song_stretches(corpus: Corpus, split: Split, each: int) -> Iterator[Case]:
         songs[row["group"], row["gender"]].append(corpus.samples("instruments", row["paths"]))
     for (group, label), clips in songs.items():
         joined = np.concatenate(clips)
-        for start in np.linspace(0, len(joined) - STRETCH, each).astype(int).tolist():
+        for start in np.linspace(0, max(len(joined) - STRETCH, 0), each).astype(int).tolist():
             yield Case(joined[start : start + STRETCH], label, group)
 
 

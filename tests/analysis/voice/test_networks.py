@@ -72,6 +72,15 @@ def test_nasality_is_scored_only_while_the_voice_sounds(speech):
     assert len(result.descriptors) == 7
 
 
+def test_only_the_louder_sounds_of_a_syllable_count_as_vowels():
+    times_s = np.arange(4 * RATE_HZ) / RATE_HZ
+    samples = np.sin(2 * np.pi * 200 * times_s) * np.where(times_s % 0.5 < 0.3, 1, 0.2)
+    frames_s = 0.02 * np.arange(5, 190)
+    clear = np.abs((frames_s + 0.01) % 0.5 - np.array([[0.01], [0.31]])).min(axis=0) > 0.015
+    found = nasality_network._are_vowels(sound(samples.astype("f")), frames_s)
+    assert list(found[clear]) == list(frames_s[clear] % 0.5 < 0.3)
+
+
 @pytest.mark.parametrize("method", [waveform_cnn.cnn1, waveform_cnn.cnn2])
 @pytest.mark.parametrize("denoise", [True, False])
 def test_the_thesis_methods_tell_two_speakers_apart(speech, method, denoise):

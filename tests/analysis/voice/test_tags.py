@@ -120,3 +120,35 @@ def test_passages_never_overlap(count):
 )
 def test_a_nasality_tag_needs_a_clear_score_and_enough_voice(frames, score, label):
     assert nasality(np.full(frames, score), score).label == label
+
+
+@pytest.mark.parametrize(
+    ("frames", "score", "reason"),
+    [
+        (500, 0.5, "between"),
+        (10, 0.5, "too little voice"),
+        (10, 0.9, "too little voice"),
+        (500, 0.9, ""),
+    ],
+)
+def test_an_unknown_nasality_says_why(frames, score, reason):
+    times_s = np.arange(frames) * 0.02
+    result = nasality_of(times_s, np.full(frames, score), score=score, features=[], descriptors=())
+    assert (result.reason, result.label == "unknown") == (reason, bool(reason))
+
+
+def test_nine_intervals_in_ten_hold_the_voices_own_score():
+    rng, held = np.random.default_rng(0), []
+    for _ in range(400):
+        logits = rng.normal(1, 1.5, 60).repeat(5)
+        score, scores = 1 / (1 + np.exp(-logits.mean())), 1 / (1 + np.exp(-logits))
+        result = nasality_of(np.arange(300) * 0.1, scores, score=score, features=[], descriptors=())
+        held.append(result.interval[0] <= 1 / (1 + np.exp(-1)) <= result.interval[1])
+    assert np.mean(held) == pytest.approx(0.9, abs=0.04)
+
+
+def test_a_voice_with_one_long_note_has_a_least_nasal_passage_too():
+    times_s = 0.02 * np.r_[np.arange(100), 200 + np.arange(200) + np.arange(200) // 10 * 40]
+    scores = np.where(times_s < 2, 0.8, 0.3)
+    result = nasality_of(times_s, scores, score=0.5, features=[], descriptors=())
+    assert result.most_nasal[0].start_s < 2 < result.least_nasal[0].start_s

@@ -20,7 +20,7 @@ from tests.rows import track_row
 pytestmark = pytest.mark.django_db
 
 
-def voices(scores, model="wav2vec2", **columns):
+def voices(scores, model="other", **columns):
     return [
         track_row(f"{model} {score:g}", nasality_score=score, nasality_model=model, **columns)
         for score in scores
@@ -75,9 +75,9 @@ def test_too_few_voices_give_no_place_and_still_a_most_nasal_one(visitor):
     (shown,) = visitor.get("/api/v1/tracks/?nasality_place_min=0.9").json()["results"]
     assert (shown["nasality_score"], shown["nasality_place"]) == (0.5, None)
     assert "too few voices here" in words(visitor, "/?nasality_place_min=0.9")
-    assert found("nasality_place_min=1") == ["wav2vec2 0.5"]
-    assert found("nasality_place_max=0") == ["wav2vec2 0.3"]
-    assert found("nasality_place_min=0.41&nasality_place_max=0.42") == ["wav2vec2 0.4"]
+    assert found("nasality_place_min=1") == ["other 0.5"]
+    assert found("nasality_place_max=0") == ["other 0.3"]
+    assert found("nasality_place_min=0.41&nasality_place_max=0.42") == ["other 0.4"]
     assert found("nasality_place_min=0.9&nasality_place_max=0.1") == []
     assert visitor.get("/api/v1/tracks/?nasality_place_min=90").status_code == 400
 
@@ -88,7 +88,7 @@ def test_the_most_nasal_tenth_of_the_women_is_taken_among_the_women(visitor):
     voices([0.7], gender="female", published=False)
     tenth = "gender=female&nasality_place_min=0.9"
 
-    assert found(tenth) == found(tenth, "pieces") == ["wav2vec2 0.19", "wav2vec2 0.18"]
+    assert found(tenth) == found(tenth, "pieces") == ["other 0.19", "other 0.18"]
     assert len(found("gender=female&nasality_place_max=0.7")) == 14
     assert visitor.get(f"/api/v1/tracks/export.csv?{tenth}").getvalue().count(b"\n") == 3
     link = visitor.get("/?gender=female").context["place_options"][0]
@@ -102,9 +102,9 @@ def test_two_models_scores_are_never_compared(visitor):
     track_row("No voice")
 
     assert found("sort=-nasality_score") == [
-        *("wav2vec2 0.6", "wav2vec2 0.2", "wav2vec2 0.1", "network 0.9", "network 0.5", "No voice")
+        *("other 0.6", "other 0.2", "other 0.1", "network 0.9", "network 0.5", "No voice")
     ]
-    assert found("nasality_place_min=0.9") == ["network 0.9", "wav2vec2 0.6"]
+    assert found("nasality_place_min=0.9") == ["network 0.9", "other 0.6"]
     (bar,) = overview(None).nasality_by_artist
     assert (bar.value, bar.count) == (pytest.approx(0.3), len(found(bar.search[1:])))
     plotted = visitor.get("/performers/?name=Aruna").context["plotted"]["sung"]
@@ -121,21 +121,20 @@ def test_a_large_archive_is_placed_by_a_sample(monkeypatch):
     place = Places(None).of(rows[40])
     assert (place.share, place.voices) == (pytest.approx(0.5, abs=0.3), pytest.approx(80, abs=35))
     most = found("nasality_place_min=0.9&sort=-nasality_score")
-    assert most[0] == "wav2vec2 0.79" and len(most) < 30
-    assert found("sort=-nasality_score")[-2:] == ["wav2vec2 0", "network 0.99"]
+    assert most[0] == "other 0.79" and len(most) < 30
+    assert found("sort=-nasality_score")[-2:] == ["other 0", "network 0.99"]
 
 
-def test_pages_say_why_there_is_no_label_and_which_model_stood_in(visitor):
+def test_pages_say_why_there_is_no_label(visitor):
     voices([0.1, 0.2, 0.3, 0.9], model="network")
-    note = "The speech model could not be loaded."
-    fields = {"model": "network", "interval": (0.45, 0.55), "note": note}
+    fields = {"model": "network", "interval": (0.45, 0.55)}
     between = scored(make_track("Between"), reason="between", **fields)
-    brief = scored(make_track("Brief"), reason="too little voice", model="wav2vec2")
+    brief = scored(make_track("Brief"), reason="too little voice", model="other")
 
     page = words(visitor, f"/tracks/{between.pk}/")
     assert "between nasal and oral" in page and "too little" not in page.lower()
     assert "more nasal than 8 in 10 voices here (likely 3 to 10 in 10)" in page
-    assert note in page and "not from listeners" in page
+    assert "not from listeners" in page
     assert "too little voice" in words(visitor, f"/tracks/{brief.pk}/")
     assert "between nasal and oral" in words(visitor, "/?q=between")
     assert "nasality: too little voice" in words(visitor, "/?q=brief")
@@ -170,7 +169,7 @@ def test_the_migration_fills_in_what_storing_a_result_would():
     scored(make_track(confidence=0.8)).runs.filter(analysis="nasality").update(
         summary={"label": "unknown", "score": 0.5, "confidence": 0.5}  # as the release stored it
     )
-    scored(make_track(), score=0.6, model="wav2vec2", interval=(0.5, 0.7), reason="between")
+    scored(make_track(), score=0.6, model="other", interval=(0.5, 0.7), reason="between")
     scored(make_track(), reason="too little voice")
     make_track(analysed=False)
     blank = {"nasality_model": "", "nasality_reason": ""}

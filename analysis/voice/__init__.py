@@ -68,7 +68,7 @@ ANALYSES = (
                 "analysis.voice.nasality_network:classify",
                 "A small network taught by speech models and phonetic labels",
                 version=3,
-                weights=("nasality",),
+                weights=("nasality", "gender"),  # the second says where the voice is
             ),
             Method(
                 "one-class",

@@ -11,6 +11,7 @@ from analysis import registry
 from analysis.results.melody import Complexity
 from mirdb.catalog.models import Correction, Review, Run, Track
 from mirdb.catalog.results import corrections_of
+from mirdb.catalog.scales import SCALE_COLUMNS, scale_of
 from mirdb.catalog.signals import recording_changed
 
 TAGS = tuple(tag.field for tag in registry.TAGS.values())
@@ -34,10 +35,11 @@ def refresh(track: Track) -> None:
 
 
 def summaries_of(runs: QuerySet[Run]) -> dict[int, dict[str, Any]]:
-    """By recording and analysis. Where a summary names no model, its method stands for one."""
+    """By recording and analysis. A score is given the name of its scale."""
     summaries: dict[int, dict[str, Any]] = defaultdict(dict)
-    for pk, name, method, summary in runs.values_list("recording", "analysis", "method", "summary"):
-        summaries[pk][name] = summary | {"model": summary.get("model") or method}
+    for pk, name, *run in runs.values_list("recording", "analysis", *SCALE_COLUMNS):
+        summary = run[-1]
+        summaries[pk][name] = summary | {"scale": scale_of(*run)} if "score" in summary else summary
     return summaries
 
 
@@ -77,7 +79,7 @@ def columns_from(
 def _nasality(machine: dict[str, Any], *, is_curated: bool) -> dict[str, Any]:
     low, high = machine.get("interval") or (None, None)
     return {
-        "nasality_model": machine.get("model", "")[-200:],
+        "nasality_model": machine.get("scale", "")[-200:],
         "nasality_low": low,
         "nasality_high": high,
         "nasality_reason": "" if is_curated else why_unknown(machine),

@@ -10,9 +10,9 @@ from django.db.models import QuerySet
 
 from analysis.melody.intonation import BINS_CENTS, Gamaka, Svara, intonation, sung_in
 from mirdb.catalog.access import Viewer
-from mirdb.catalog.fingerprints import digest
 from mirdb.catalog.models import Run, Track
 from mirdb.catalog.results import effective_result
+from mirdb.catalog.scales import scale_of
 from mirdb.search.careers import sung_by
 from mirdb.search.tracks import PIECES
 
@@ -139,7 +139,8 @@ def _nasality(sides: Sequence[Side]) -> list[Figures]:
         for run in runs.defer("manifest").order_by("-is_default", "recording"):
             pk = run.recording_id
             score = {"track": pk, "title": titles[pk], "score": run.summary["score"]}
-            scales.setdefault(_scale(run), [[] for _ in sides])[place].append(score)
+            scale = scale_of(run.method, run.version, run.weights, run.parameters, run.summary)
+            scales.setdefault(scale, [[] for _ in sides])[place].append(score)
     return [
         {"scale": scale, "sides": [_with_median(scores) for scores in of_sides]}
         for scale, of_sides in scales.items()
@@ -149,15 +150,3 @@ def _nasality(sides: Sequence[Side]) -> list[Figures]:
 def _with_median(scores: list[Figures]) -> Figures:
     middle = round(median(each["score"] for each in scores), 3) if scores else None
     return {"scores": scores, "median": middle}
-
-
-def _scale(run: Run) -> str:
-    """Names all that a score's meaning depends on."""
-    parts = [f"{run.method} {run.version}"]
-    if (model := run.summary.get("model")) and model != run.method:
-        parts.append(f"model {model}")
-    if run.weights:
-        parts.append(f"weights {digest(run.weights)[:6]}")
-    if given := {name: value for name, value in run.parameters.items() if value is not None}:
-        parts.append(f"{'refit' if 'stage' in given else 'options'} {digest(given)[:6]}")
-    return ", ".join(parts)

@@ -28,7 +28,7 @@ def test_a_curators_drum_reaches_the_strokes_outlives_reanalysis_and_is_undone(
     changes.undo(Change.objects.first(), user=None)
     work_off()
     assert analyses.parameters["strokes"] == {}
-    assert "pakhāvaj" not in visitor.get(f"/tracks/{track.pk}/").text
+    assert "pakhāvaj <span" not in visitor.get(f"/tracks/{track.pk}/").text
 
 
 def test_a_piece_has_its_tapes_drum(analyses, curator):

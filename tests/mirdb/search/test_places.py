@@ -8,6 +8,7 @@ from django.apps import apps
 from django.test import Client
 from django.utils.html import strip_tags
 
+from mirdb.catalog import effective
 from mirdb.catalog.models import Track
 from mirdb.review.changes import edit
 from mirdb.search import counting
@@ -111,6 +112,17 @@ def test_two_models_scores_are_never_compared(visitor):
     assert [each["nasality_score"] for each in plotted] == [0.1, 0.2, 0.6, None, None]
 
 
+@pytest.mark.parametrize(
+    "differing", [{"version": 2}, {"weights": "other"}, {"parameters": {"stage": {"bias": 1}}}]
+)
+def test_an_earlier_version_other_weights_and_a_refit_are_each_another_model(differing):
+    *alike, apart = (scored(make_track(), model="network") for _ in range(3))
+    apart.runs.filter(analysis="nasality").update(**differing)
+    for track in (*alike, apart):
+        effective.refresh(track)
+    assert [Places(None).of(track).voices for track in (*alike, apart)] == [2, 2, 1]
+
+
 def test_a_large_archive_is_placed_by_a_sample(monkeypatch):
     rows = voices(n / 100 for n in range(80))
     voices([0.99], model="network")
@@ -126,10 +138,10 @@ def test_a_large_archive_is_placed_by_a_sample(monkeypatch):
 
 
 def test_pages_say_why_there_is_no_label(visitor):
-    voices([0.1, 0.2, 0.3, 0.9], model="network")
     fields = {"model": "network", "interval": (0.45, 0.55)}
     between = scored(make_track("Between"), reason="between", **fields)
     brief = scored(make_track("Brief"), reason="too little voice", model="other")
+    voices([0.1, 0.2, 0.3, 0.9], model=Track.objects.get(pk=between.pk).nasality_model)
 
     page = words(visitor, f"/tracks/{between.pk}/")
     assert "between nasal and oral" in page and "too little" not in page.lower()

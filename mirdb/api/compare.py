@@ -33,7 +33,7 @@ class SidesSerializer(serializers.Serializer):
     )
 
 
-class ComparisonSerializer(serializers.Serializer):
+class SideBySideSerializer(serializers.Serializer):
     bins_cents = serializers.ListField(child=serializers.IntegerField())
     sides = serializers.ListField(
         child=serializers.DictField(),
@@ -47,7 +47,7 @@ class ComparisonSerializer(serializers.Serializer):
 
 class Comparison(APIView):
     @extend_schema(
-        parameters=[SidesSerializer], responses={200: ComparisonSerializer, **REFUSED, **MISSING}
+        parameters=[SidesSerializer], responses={200: SideBySideSerializer, **REFUSED, **MISSING}
     )
     def get(self, request: Request) -> Response:
         """The intonation, gamakas and nasality of up to four pieces or singers."""

@@ -3,7 +3,8 @@
 from analysis.registry import ANALYSES, TAGS
 
 # Of these, the default method's is measured: see docs/accuracy.md.
-_MEASURED = ("tonic", "strokes", "raga", "tala", "spikes")
+# Tāla's was fitted on synthetic drumming, and real concerts do not bear it out.
+_MEASURED = ("tonic", "strokes", "raga", "spikes")
 _WORDS = ((0.8, "clear"), (0.5, "fair"))
 
 

@@ -31,10 +31,10 @@ def test_a_curator_makes_renames_and_deletes_a_collection(curator):
 
 def test_an_alias_works_from_when_it_is_added_until_it_is_deleted(curator, visitor):
     def found():
-        return visitor.get("/api/v1/tracks/", {"q": "mechakalyani"}).json()["count"]
+        return visitor.get("/api/v1/tracks/", {"q": "evening queen"}).json()["count"]
 
     track_row(raga="Kalyani")
-    alias = curator.post(ALIASES, {"name": "Kalyani", "alias": "Mechakalyani"}).json()
+    alias = curator.post(ALIASES, {"name": "Kalyani", "alias": "Evening Queen"}).json()
     assert found() == 1
     assert curator.patch(f"{ALIASES}{alias['id']}/", {"alias": "Kalyaani"}).status_code == 400
     curator.delete(f"{ALIASES}{alias['id']}/")

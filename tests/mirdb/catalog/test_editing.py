@@ -48,9 +48,9 @@ def test_an_edit_from_an_outdated_page_is_caught():
 def test_an_edit_leaves_alone_what_a_worker_wrote_meanwhile():
     track = make_track(analysed=False)
     Track.objects.update(status="done", gender="male")
-    editing.edit(Recording.objects.get(), raga=" Tōḍi\0 ")
+    editing.edit(Recording.objects.get(), artist=" Aruṇā\0 ")
     track.refresh_from_db()
-    assert (track.status, track.gender, track.raga) == ("done", "male", "Tōḍi")
+    assert (track.status, track.gender, track.artist) == ("done", "male", "Aruṇā")
 
 
 @pytest.mark.parametrize("fields", [{"title": " "}, {"species": "mouse"}, {"published": "maybe"}])

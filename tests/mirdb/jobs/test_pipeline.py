@@ -78,14 +78,14 @@ def test_a_claimed_recording_is_left_alone_by_a_second_worker(queued, analyses):
     assert analyses.ran == USUAL
 
 
-def test_a_corrected_tonic_reruns_melody_and_nothing_else(track, analyses):
+def test_a_corrected_tonic_reruns_melody_and_raga_and_nothing_else(track, analyses):
     correct(track, "tonic_hz", 165)
     work_off()
-    assert analyses.since_last() == ["melody"]
+    assert analyses.since_last() == ["melody", "raga"]
     assert analyses.inputs["melody"]["tonic"].result.tonic_hz == 165
     correct(track, "tonic_hz", None)
     work_off()
-    assert analyses.since_last() == ["melody"]
+    assert analyses.since_last() == ["melody", "raga"]
     assert analyses.inputs["melody"]["tonic"].result.tonic_hz == 220
 
 
@@ -152,7 +152,7 @@ def test_an_upgrade_reruns_a_changed_method_and_what_needs_it(status, track, ana
     assert recovery.queue_outdated() == 1
     work_off()
     track.refresh_from_db()
-    assert analyses.ran == ["tonic", "melody"]
+    assert analyses.ran == ["tonic", "melody", "raga"]
     assert (reports(track)["tonic"]["version"], track.gender) == (99, "male")
 
 
@@ -183,7 +183,7 @@ def test_a_correction_during_a_run_is_not_lost(queued, analyses):
     analyses.during["melody"] = lambda: correct(queued, "tonic_hz", 165)
     work_off()
     queued.refresh_from_db()
-    assert analyses.ran == [*USUAL, "melody"]
+    assert analyses.ran == [*USUAL, "melody", "raga"]
     assert analyses.inputs["melody"]["tonic"].result.tonic_hz == queued.tonic_hz == 165
 
 

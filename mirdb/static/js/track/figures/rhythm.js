@@ -86,7 +86,6 @@ export function talaFigure(timeline, { data: metre, is_default: isDefault }) {
   const samaPx = beatPx * Math.max(...beats);
   const caption = (beat) => (beat === 1 && samaPx > 45 ? "sama" : beat && beatPx > 22 ? String(beat) : "");
   const name = (beat) => (beat === 1 ? "sama" : `beat ${beat || ""}`);
-  const sure = (index) => (beats[index] && metre.cycle_confidence ? ` · ${Math.round(100 * metre.cycle_confidence[index])}% confidence` : "");
   return {
     data: [
       ...confidenceShade(metre, TALA_TOP, 120 / Math.min(...tempi)),
@@ -99,7 +98,7 @@ export function talaFigure(timeline, { data: metre, is_default: isDefault }) {
         text: beats.map(caption),
         textposition: "top center",
         textfont: { size: 10, color: beats.map((beat) => colour(beat === 1 ? "accent" : "muted")) },
-        ...hover(times.map((time, index) => `${at(time)} · ${name(beats[index])} · ${tempi[index]?.toFixed(0)} beats a minute${sure(index)}`)),
+        ...hover(times.map((time, index) => `${at(time)} · ${name(beats[index])} · ${tempi[index]?.toFixed(0)} beats a minute`)),
       },
     ],
     yaxis: { title: titled("Beat"), range: [0, TALA_TOP], showticklabels: false, showgrid: false },

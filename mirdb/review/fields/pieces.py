@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from dataclasses import field as dataclass_field
 from typing import Any
 
-import numpy as np
 from django.contrib.auth.models import User
 from django.db.models import F
 
@@ -18,7 +17,7 @@ from mirdb.catalog.batch import Batch
 from mirdb.catalog.models import Recording, Track
 from mirdb.catalog.models.recordings import LONGEST_DESCRIPTION
 from mirdb.catalog.piece_times import LENGTH_ERROR_S, Timed, in_order
-from mirdb.catalog.results import TIMED, marked_samas, pieces_in_use
+from mirdb.catalog.results import TIMED, corrections_of, marked_samas, pieces_in_use
 from mirdb.catalog.signals import recording_changed
 from mirdb.review.fields.base import Batched, Field
 from mirdb.review.fields.corrections import Corrected
@@ -146,7 +145,7 @@ class Pieces(Field):
         is_whole = (
             len(spans) == 1 and spans[0][0] == 0 and spans[0][1] > tape.duration_s - LENGTH_ERROR_S
         )
-        if is_whole and not any(map(self._curated, in_use)):
+        if is_whole and not any(self._curated(each) or _own_marks(each) for each in in_use):
             return {"pieces": [], "whole": _changed(timed[0].given, tape)}
         keys = pieces.keys_for(tape, spans, known)
         listed = []
@@ -204,6 +203,10 @@ class Pieces(Field):
                 field = field_for(track, self.others[name])
                 if name in TIMED:  # the piece may not yet have the length that the time needs
                     old, new = field.step(track or tape, None)[0], field.step(tape, values[name])[1]
+                    if isinstance(old, list):  # an undo could not give those before its start
+                        old = [each for each in old if each >= 0]
+                    if values[name] == [] and track != tape:  # this hides the tape's marks
+                        new = []
                 else:
                     old, new = field.step(track or tape, values[name])
             except InputError as error:
@@ -225,19 +228,33 @@ def _both(name: str, first: Any, second: Any) -> Any:
 
 
 def _marks_within(span: Span, in_use: list[Track], piece: Track | None) -> dict[str, Any]:
-    """A marked sama goes to the piece that it comes to lie in, unless that one has its own."""
-    has = {each.field for each in piece.corrections.all()} if piece else set()
+    """Marked samas go to the piece that they come to lie in, and join its own."""
+    under = [each for each in in_use if pieces.overlap_s((each.start_s, each.end_s), span)]
+    if under == [piece] or not any(map(_own_marks, under)):
+        return {}
+
+    def inside_s(other: Track, given: Mapping[str, Any]) -> list[float]:
+        on_tape_s = [each + other.start_s for each in marked_samas(given)]
+        return [round(each - span[0], 6) for each in on_tape_s if span[0] <= each < span[1]]
+
+    marks_s, singles_s = set(), {}
+    for other in under:
+        shown = corrections_of(other)  # with those that it has of its tape
+        marks_s.update(inside_s(other, shown))
+        if "sama_s" in _own_marks(other):
+            for time_s in inside_s(other, {"sama_s": shown.get("sama_s")}):
+                singles_s[other.pk] = time_s
     marks: dict[str, Any] = {}
-    for other in in_use:
-        for mark in other.corrections.all():
-            if mark.field not in TIMED or mark.field in has:
-                continue
-            low_s, high_s = max(span[0], other.start_s), min(span[1], other.end_s)
-            on_tape_s = np.atleast_1d(mark.value) + other.start_s
-            inside_s = on_tape_s[(low_s <= on_tape_s) & (on_tape_s < high_s)] - span[0]
-            if times_s := inside_s.round(6).tolist():
-                marks.setdefault(mark.field, times_s if np.ndim(mark.value) else times_s[0])
-    return marks
+    if piece and "sama_s" in _own_marks(piece):
+        marks_s.discard(singles_s.get(piece.pk, -1))
+    elif singles_s:
+        marks["sama_s"] = min(singles_s.values())
+        marks_s.discard(marks["sama_s"])
+    return marks | ({"samas_s": sorted(marks_s)} if marks_s else {})
+
+
+def _own_marks(piece: Track) -> set[str]:
+    return {each.field for each in piece.corrections.all() if each.field in TIMED}
 
 
 def _require_marks_within(piece: Timed) -> None:

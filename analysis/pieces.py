@@ -89,6 +89,14 @@ def joined(results: Sequence[Any], spans: Sequence[Span]) -> Any:
     if isinstance(longest, Melody):
         counts = [len(each.cents) for each in results]
         whole["tonics_hz"] = np.repeat([each.tonic_hz for each in results], counts)
+    if isinstance(longest, Metre):
+        whole["unfit_marks_s"] = tuple(
+            round(mark_s + span[0], 3)
+            for each, span in zip(results, spans, strict=True)
+            for mark_s in each.unfit_marks_s
+        )
+        if longest.next_mark_s is not None:
+            whole["next_mark_s"] = round(longest.next_mark_s + spans[lead][0], 2)
     if isinstance(longest, Gender):
         labels = Counter(each.label for each in results if each.label != "unknown")
         whole["label"] = "mixed" if len(labels) > 1 else next(iter(labels), "unknown")

@@ -22,6 +22,8 @@ from analysis.traces import Traces
 
 logger = logging.getLogger(__name__)
 
+_NEAR_AN_EDGE_S = 0.15  # a time that is given this far outside a piece is taken as its start
+
 Status = Literal["done", "skipped", "failed"]
 
 SHORTEST_AUDIO_S = 1.0
@@ -217,7 +219,14 @@ def _run_on_pieces(
     spans = sections.pieces() if sections else []
     if len(spans) < 2:
         return run_analysis(name, recording, earlier, method=method, parameters=parameters)
-    given = _options(name, ANALYSES[name].method(method), parameters or {})
+    chosen = ANALYSES[name].method(method)
+    given = _options(name, chosen, parameters or {})
+    try:
+        for key in ANALYSES[name].times:
+            _require_times_before(recording.duration_s, given.get(key))
+    except InputError as error:
+        refusal = Outcome(name, chosen.name, chosen.version, "failed", None, str(error), given)
+        return replace(refusal, refused=True)
     pieces = tuple(
         run_analysis(
             name,
@@ -241,12 +250,17 @@ def _run_on_pieces(
     return replace(whole or (failed or pieces)[0], parameters=given, pieces=pieces)
 
 
+def _require_times_before(end_s: float, times_s: Any) -> None:
+    if (last_s := max(as_times_s(times_s), default=0)) > end_s + _NEAR_AN_EDGE_S:
+        raise InputError(f"Give times from 0 to {end_s:.1f} s, not {last_s:g}.")
+
+
 def _times_within(times_s: Any, span: Span) -> Any:
     """Those of an option's times that lie in the piece, from its start."""
     if times_s is None:
         return None
-    inside = [each - span[0] for each in as_times_s(times_s) if span[0] - 1 <= each < span[1]]
-    inside = [max(each, 0.0) for each in inside]
+    first_s = span[0] - _NEAR_AN_EDGE_S
+    inside = [max(each - span[0], 0.0) for each in as_times_s(times_s) if first_s <= each < span[1]]
     return (inside[0] if isinstance(times_s, int | float) else inside) if inside else None
 
 

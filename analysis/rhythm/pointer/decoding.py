@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from analysis.arrays import Floats, Integers
+from analysis.arrays import Booleans, Floats, Integers
 
 RATE_HZ = 100
 TICK_FRAMES = (20, 46)  # every tempo has a level in this range
@@ -66,6 +66,8 @@ def decode(
     combs, marked = _combs(periods, longest, weigh), np.array(marks, int)
     # `ready` has, for the last ticks, the best score with which to go on at each tempo.
     ready_at = {0: np.zeros((longest, len(periods), cycle), np.float32)}
+    for mark in marked[marked < longest].tolist():  # its tick may not lie before the recording
+        ready_at[0][_is_nearest(np.arange(-longest, 0) - mark, periods)] = -_AGAINST_A_MARK
     block = step * max(_MOVES_KEPT // (step * len(periods) * cycle), 1)
     best, best_state = np.zeros(len(pulse)), np.zeros(len(pulse), int)
     since = longest + np.arange(step)[:, None] - periods
@@ -103,7 +105,9 @@ def decode(
     for start in range(0, len(pulse), block):
         moves_from(start)
 
-    frame = len(pulse) - 1 - int(best[: -periods[0] - 1 : -1].argmax())
+    # Nor may the path end before the last mark's tick.
+    earliest = max(len(pulse) - periods[0], marked.max(initial=0) - periods[0] // 2, 0)
+    frame = len(pulse) - 1 - int(best[earliest:][::-1].argmax())
     score, (tempo, place) = float(best[frame]), divmod(int(best_state[frame]), cycle)
     ticks = []
     while frame >= 0:
@@ -156,7 +160,11 @@ def _best_of(one: Floats, usual: Floats, other: Floats, cost: float) -> tuple[Fl
 
 def _mark_costs(offsets: Integers, periods: Integers, cycle: int) -> Floats:
     """The tick that is nearest to a mark is sama, and should be near it."""
-    nearest = np.abs(offsets[:, None]) <= periods / 2 + 1
     costs = np.full((len(offsets), 1, cycle), _AGAINST_A_MARK)
     costs[:, 0, 0] = (off := offsets / RATE_HZ / _TAP_S) ** 2 / 2 + (off / 2) ** 6
-    return np.asarray(costs * nearest[..., None], np.float32)
+    return np.asarray(costs * _is_nearest(offsets, periods)[..., None], np.float32)
+
+
+def _is_nearest(offsets: Integers, periods: Integers) -> Booleans:
+    """(offsets, periods): whether a tick that far from a mark is the nearest to it."""
+    return np.abs(offsets[:, None]) <= periods / 2 + 1

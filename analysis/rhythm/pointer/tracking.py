@@ -107,7 +107,8 @@ def metre_in(
         confidence=float(on_beat.mean()),
         cycle_confidence=float(on_place.mean()) * (not unfit_s or 0.5) * numbered,
         sections=reading.tala.sections if named else (),
-        note=_note(reading.tala, unfit_s, named=named, numbered=numbered),
+        note=_misfit_note(reading.tala, unfit_s, tempo_factor, named=named)
+        or _note(named=named, numbered=numbered, marked=bool(marks)),
         beat_confidence=on_place if numbered else None,
         suggestions=()
         if named
@@ -182,14 +183,21 @@ def _weakest_sama_s(
     return round(float(times_s[doubt.argmax()]), 2) if doubt.max() > 0.05 else None
 
 
-def _note(tala: Tala, unfit_s: Sequence[float], *, named: bool, numbered: bool) -> str:
-    if unfit_s:
-        listed = ", ".join(f"{each:.1f}" for each in unfit_s[:5])
-        name = tala.name if named else f"the likeliest tāla, {tala.name},"
-        return (
-            f"At a steady tempo, whole cycles of {name} do not lead to the sama marked at "
-            f"{listed} s. Move or delete it or its neighbour, or correct the tāla."
-        )
-    if not named:
+def _misfit_note(tala: Tala, unfit_s: Sequence[float], tempo_factor: float, *, named: bool) -> str:
+    if not unfit_s:
+        return ""
+    listed = ", ".join(f"{each:.1f}" for each in unfit_s[:5])
+    name = tala.name if named else f"the likeliest tāla, {tala.name},"
+    blamed = "the tāla" if tempo_factor == 1 else "the tāla or the tempo factor"
+    return (
+        f"At a steady tempo, whole cycles of {name} do not lead to the sama marked at "
+        f"{listed} s. Move or delete it or its neighbour, or correct {blamed}."
+    )
+
+
+def _note(*, named: bool, numbered: bool, marked: bool) -> str:
+    if numbered:
+        return ""
+    if marked or not named:
         return "The tāla is not sure. Give it, so that marked samas can number the beats."
-    return "" if numbered else "Sama is not sure. Mark one to number the beats."
+    return "Sama is not sure. Mark one to number the beats."

@@ -19,7 +19,7 @@ from analysis.rhythm.pointer.cues import heard_in
 from analysis.rhythm.pointer.decoding import Motion, decode
 from analysis.rhythm.pointer.tracking import metre_in, track_tala
 from analysis.rhythm.talas import find_tala
-from analysis.suite import run_analysis
+from analysis.suite import Outcome, _run_on_pieces, run_analysis
 from tests import known_results
 from tests.analysis.rhythm.test_tala import EKTAL, JHAPTAL, even, struck, theka
 
@@ -91,6 +91,15 @@ def test_marks_alone_give_the_grid_where_nothing_is_struck():
     assert samas_s(metre)[:4] == pytest.approx([1.0, 6.6, 12.2, 17.8], abs=0.12)
 
 
+@pytest.mark.parametrize("marks_s", [[0], [0, 11.3], [17.24]])
+def test_a_mark_at_either_end_of_the_recording_is_a_sama(marks_s):
+    metre = metre_in(
+        drummed(["B+D+D+D"], even(85, 24, start_s=0.18 * (marks_s[0] == 0))), ADI, marks_s
+    )
+    for mark_s in marks_s:
+        assert np.abs(samas_s(metre) - mark_s).min() < 0.15
+
+
 def test_marks_are_fitted_to_stored_results_without_the_concert_network(monkeypatch):
     monkeypatch.setattr(concert_pass, "run_network", lambda *_: pytest.fail("The network ran."))
     audio = Audio.from_array(0.1 * np.sin(np.arange(12 * 16_000) / 10), 16_000)
@@ -98,6 +107,21 @@ def test_marks_are_fitted_to_stored_results_without_the_concert_network(monkeypa
     metre = track_tala(audio, *stored, tala="adi", samas_s=[1.3, 1.5], sama_s=6.6)
     assert samas_s(metre)[:2] == pytest.approx([1.3, 6.6], abs=0.12)
     assert metre.unfit_marks_s == ()
+
+
+def test_a_tapes_marks_go_to_their_own_pieces_and_one_past_its_end_is_refused():
+    audio = Audio.from_array(0.1 * np.sin(np.arange(8 * 16_000) / 10), 16_000)
+    edges_s = np.array([0.0, 4]), np.array([4.0, 8])
+    sections = Sections(*edges_s, np.array(["metered"] * 2), *edges_s, np.zeros(0), 1)
+    results = {"sections": sections, "separation": known_results.stems(audio)}
+    earlier = {name: Outcome(name, "", 1, "done", each) for name, each in results.items()}
+
+    def marked(marks_s):
+        return _run_on_pieces("tala", audio, earlier, method=None, parameters={"samas_s": marks_s})
+
+    assert [each.parameters["samas_s"] for each in marked("6,3.25").pieces] == [[3.25], [2]]
+    refusal = marked([1, 9])
+    assert refusal.refused and "from 0 to 8.0 s" in refusal.reason
 
 
 def test_a_long_piece_decoded_in_blocks_has_the_same_beats(monkeypatch):

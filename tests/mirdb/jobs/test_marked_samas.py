@@ -7,7 +7,7 @@ import pytest
 
 from analysis.pieces import joined
 from mirdb.catalog.models import Correction, Track
-from mirdb.catalog.results import corrections_of, pieces_in_use
+from mirdb.catalog.results import corrections_of, marked_samas, pieces_in_use
 from mirdb.catalog.scheduling import request_analysis, request_method
 from mirdb.jobs import recovery
 from mirdb.listening.layers import View, tala_layer
@@ -70,6 +70,46 @@ def test_a_piece_starts_from_its_tapes_marks_and_then_has_its_own(analyses):
     assert marks_s == [[1], [2, 3], None]
     undo(cleared, user=None)
     assert corrections_of(third) == {"samas_s": [1]}
+
+
+def test_pieces_that_are_merged_or_moved_keep_every_mark_until_that_is_undone(analyses):
+    analyses.pieces = [(0, 3), (4, 8), (9, 12)]
+    tape = make_track(analysed=False, duration_s=12)
+    work_off()
+    edit(tape, {"samas_s": [0.5, 10]}, user=None)
+    first, second, _ = pieces_in_use(tape)
+    edit(first, {"samas_s": [], "sama_s": 2}, user=None)
+    edit(second, {"samas_s": [1, 3], "sama_s": 2}, user=None)
+
+    def on_tape_s():
+        return [
+            [piece.start_s + each for each in marked_samas(corrections_of(piece))]
+            for piece in pieces_in_use(tape)
+        ]
+
+    def part(*pieces):
+        listed = [dict(zip(("id", "start_s", "end_s"), each, strict=True)) for each in pieces]
+        return edit(Track.objects.get(pk=tape.pk), {"pieces": listed}, user=None)
+
+    for pieces, wanted_s in [
+        ([(first.pk, 0, 8), (None, 9, 12)], [[2, 5, 6, 7], [10]]),
+        ([(first.pk, 0, 12)], [[2, 5, 6, 7, 10]]),
+        ([(first.pk, 0, 5.5), (second.pk, 5.5, 12)], [[2, 5], [6, 7, 10]]),
+    ]:
+        change = part(*pieces)
+        assert on_tape_s() == wanted_s
+        undo(change, user=None)
+        assert on_tape_s() == [[2], [5, 6, 7], [10]]
+
+    part((first.pk, 0, 3), (second.pk, 5.5, 8), (None, 9, 12))  # which leaves a mark in the gap
+    undo(part((first.pk, 0, 3), (second.pk, 5.5, 12)), user=None)
+    assert on_tape_s() == [[2], [6, 7], [10]]
+
+
+def test_a_tapes_result_names_marks_on_its_own_clock():
+    later = replace(known_results.metre(200, 120), unfit_marks_s=(3,), next_mark_s=9)
+    tape = joined([known_results.metre(100, 120), later], [(0, 100), (100, 300)])
+    assert (tape.unfit_marks_s, tape.next_mark_s) == ((103,), 109)
 
 
 def test_a_tape_keeps_each_pieces_confidence_at_any_zoom():

@@ -78,12 +78,22 @@ def source_of(recording: Audio | Traces) -> Source:
     return "audio" if isinstance(recording, Audio) else "traces"
 
 
-def plan(source: Source, only: str | Iterable[str] | None = None) -> list[Analysis]:
-    """The analyses to run, in order: those named and all that they need, or else the usual ones."""
-    wanted = set(_names(only))
+def plan(
+    source: Source,
+    only: str | Iterable[str] | None = None,
+    methods: Mapping[str, str] | None = None,
+) -> list[Analysis]:
+    """The analyses to run, in order: those named and all that they need, or else the usual ones.
+
+    Where the `methods` chosen do without the concert network, it is not run for `sections` alone.
+    """
+    wanted = set(named := _names(only))
     for analysis in reversed(ANALYSES.values()):
         if analysis.name in wanted:
             wanted.update(analysis.needs)
+    others = (ANALYSES[name].method((methods or {}).get(name)) for name in wanted - {"sections"})
+    if "sections" not in named and not any("concert" in each.weights for each in others):
+        wanted.discard("sections")
     return [each for each in ANALYSES.values() if each.name in wanted and each.source == source]
 
 
@@ -154,7 +164,7 @@ def run_suite(
     chosen, options = methods or {}, parameters or {}
     if isinstance(recording, str | os.PathLike):
         recording = read_recording(Path(recording))
-    planned = plan(source_of(recording), wanted)
+    planned = plan(source_of(recording), wanted, chosen)
 
     def run(recording: Audio | Traces) -> Iterator[Outcome]:
         outcomes: dict[str, Outcome] = {}

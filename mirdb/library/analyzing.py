@@ -97,7 +97,7 @@ def run(
     strict: bool = False,
 ) -> Result:
     """With `strict`, an option that its method refuses is raised, not reported as a failure."""
-    planned = plan(source_of(recording), choices.only)
+    planned = plan(source_of(recording), choices.only, choices.methods)
     names = [analysis.name for analysis in planned]
     outcomes = run_suite(
         recording, only=names, methods=choices.methods, parameters=choices.parameters

@@ -15,8 +15,7 @@ from analysis.voice.harmonics import HOP_S
 from analysis.voice.listener import Listened, listen, require_voice
 from analysis.voice.stage import stage_in_use
 
-# On `valid`, one singer's registers are more alike than this, and so is one duet in twenty.
-_SAME_VOICE_COSINE = 0.2
+_SAME_VOICE_COSINE = 0.35  # on `valid`, a singer's registers are more alike, and 3 duets in 20
 
 
 def classify(

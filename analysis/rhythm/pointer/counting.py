@@ -27,7 +27,8 @@ from analysis.rhythm.talas import Tala
 
 # All of these were chosen on `valid`.
 _FREE = Motion(jitter=0.7, drift=3.0, restart=25.0)
-_MARKED = replace(_FREE, restart=60.0)
+# The count holds from a mark. Among several it may start afresh sooner, since one may not fit.
+_MOTIONS = (_FREE, replace(_FREE, restart=300.0), replace(_FREE, restart=60.0))
 # How well a pulse of so many frames is kept by a mridangam, a tabla and a singer.
 _LENGTHS = (5, 10, 20, 30, 46)
 _KEPT = {"free": (0.1, 0.7, 1, 0.35, 0.05), "theka": (0.1, 0.5, 1, 1, 1), "sung": (0, 0.2, 1, 1, 1)}
@@ -181,7 +182,7 @@ def _paths(
     for lean, cost in ((1, 0), (-1, _OFF_THE_TICK))[: 1 + bool(marks)]:
         path = decode(
             heard.pulse,
-            _MARKED if marks else _FREE,
+            _MOTIONS[min(len(marks), 2)],
             weigh=_weigher(heard, lean),
             tick_frames=tempos,
             cycle=reading.cycle,

@@ -1,5 +1,6 @@
 """The default gender network, which also tells a voice from a leaked instrument."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -97,6 +98,7 @@ def train(options: TrainingOptions) -> None:
     learner = _Learner(int(max(material.dry.person.max(), material.real.person.max())) + 1)
     if options.start:
         learner.go_on_from(options.start)
+    before = deepcopy(learner.state_dict())
     valid = cached(options.checkpoints, "gender-valid", _valid)
 
     def validate() -> dict[str, float]:
@@ -112,6 +114,8 @@ def train(options: TrainingOptions) -> None:
         steps=options.steps,
         learning_rate=0.0025 if options.start else 0.005,
     )
+    if options.start:  # midway between the two does better on valid than either
+        learner.load_state_dict({k: (v + before[k]) / 2 for k, v in learner.state_dict().items()})
     network = learner.network
     stage = _standardise(network, learner.stage(), material.batch([options.seed], scale=15))
     heard = [_features(network, each) for each in valid.values()]

@@ -44,5 +44,6 @@ def test_the_answers_are_what_the_schema_says(schema, curator):
 def test_the_browsable_docs_work_with_no_other_host(live_server, page):
     page.set_default_timeout(1000 * PATIENCE_S)
     page.goto(f"{live_server.url}/api/v1/docs/")
+    page.get_by_placeholder("Filter by tag").fill("tracks")
     page.get_by_role("button", name=re.compile(r"^get\W+api\W+v1\W+tracks\W*$", re.I)).first.click()
     page.get_by_text("nasality_score_min").wait_for()

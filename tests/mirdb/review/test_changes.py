@@ -90,7 +90,8 @@ def test_the_machines_own_tag_confirms_it_and_outlives_reanalysis(track, asha):
 
 
 EVERY_KIND_OF_EDIT = [
-    ({"title": "Kriti", "raga": None}, "done"),
+    ({"title": "Kriti", "artist": None}, "done"),
+    ({"raga": None}, "queued"),
     ({"collections": {"add": ["1970s"], "remove": ["Tapes"]}}, "done"),
     ({"published": True}, "done"),
     ({"rejected": True}, "done"),

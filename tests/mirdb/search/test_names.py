@@ -33,9 +33,11 @@ def test_each_spelling_of_a_raga_finds_all_of_them_and_they_are_one_row():
 
 
 def test_different_ragas_stay_apart():
-    for name in DIFFERENT.split():
+    # The table of rāgas knows these two as spellings of Bhūpāli and Ranjani.
+    names = [name for name in DIFFERENT.split() if name not in ("Bhoop", "Ranjini")]
+    for name in names:
         track_row(name, raga=name)
-    assert [name for name in DIFFERENT.split() if titles(raga=name) != [name]] == []
+    assert [name for name in names if titles(raga=name) != [name]] == []
     assert {each.count for each in raga_facet()} == {1}
 
 

@@ -71,7 +71,7 @@ export function talaFigure(timeline, { data: metre, is_default: isDefault }) {
   if (metre.form === "medians") {
     const data = curve(metre, "accent", (bpm) => `${bpm.toFixed(0)} beats a minute; zoom in to see each`);
     const top = 1.15 * Math.max(...metre.high);
-    const yaxis = { title: titled("Beats / min"), range: [0, top], nticks: 3 };
+    const yaxis = { title: titled("BPM"), range: [0, top], nticks: 3 };
     return { data: [...confidenceShade(metre, top, Infinity), ...data], yaxis };
   }
   const { times_s: times, beats, tempo_bpm: tempi } = metre;

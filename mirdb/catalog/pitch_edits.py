@@ -102,7 +102,7 @@ def applied(track: Recording, machine: Pitch | None, edits: Sequence[PitchEdit])
     if machine is None:
         nothing = np.zeros(math.ceil(track.duration_s * RATE_HZ))
         machine = Pitch(nothing, nothing > 0, nothing, 1 / RATE_HZ)
-    heard = (machine.guess_hz, machine.voiced, machine.confidence)
+    heard: tuple[Any, ...] = (machine.guess_hz, machine.voiced, machine.confidence)
     guess_hz, voiced, confidence = (np.array(each) for each in heard)
     octaves, times_s = np.zeros(len(voiced)), machine.times_s
     for edit in edits:

@@ -12,7 +12,6 @@ from analysis.training.voices.chains import load_sounds
 GENDER, NASALITY = "gender=network", "nasality=network"
 _GENDERS = (GENDER, "gender=envelope")
 _NASALITIES = (NASALITY, "nasality=one-class")
-_CONFIDENCES = (0.0, 0.8, 0.9, 0.95)
 
 
 def tables(options: BenchOptions) -> Iterator[Table]:
@@ -53,14 +52,6 @@ def tables(options: BenchOptions) -> Iterator[Table]:
     named = {title: {f"`{key}`": auc for key, auc in each.items()} for title, each in aucs.items()}
     yield Table.of_columns("Nasality: area under the ROC curve", named, "{:.3f}")
 
-    yield Table(
-        "Tags against confidence: share tagged / share of those right / their mean confidence, %",
-        ("recordings", "all tags", *(f"confidence from {least}" for least in _CONFIDENCES[1:])),
-        (
-            *((f"gender, {name}", *_coverage(each, GENDER)) for name, each in voices.items()),
-            *((f"nasality, {name}", *_coverage(each, NASALITY)) for name, each in vowels.items()),
-        ),
-    )
     yield _voiceless(
         tag_all(cases.voiceless(corpus, split, 3 if options.quick else 1), *_GENDERS, *_NASALITIES)
     )
@@ -91,20 +82,6 @@ def _by_singer(tracks: Sequence[Tagged]) -> Table:
         "most similar voice is their own",
     )
     return Table("Gender: the default's tags for each singer's clips", columns, tuple(rows))
-
-
-def _coverage(tracks: Sequence[Tagged], method: str) -> Iterator[str]:
-    tagged = [track for track in tracks if track.label(method) != "unknown"]
-    right = np.array([track.label(method) == track.truth for track in tagged])
-    confidence = np.array([track.results[method].confidence for track in tagged])
-    for least in _CONFIDENCES:
-        kept = confidence >= least
-        shares = (
-            (kept.sum() / len(tracks), right[kept].mean(), confidence[kept].mean())
-            if kept.any()
-            else (0,)
-        )
-        yield " / ".join(f"{100 * share:.0f}" for share in shares)
 
 
 def _voiceless(tracks: Sequence[Tagged]) -> Table:

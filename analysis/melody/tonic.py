@@ -36,6 +36,7 @@ LEAST_DRONE_FIT, LEAST_DRONE_DB = 0.33, 3.0
 _STRICTNESS, _SPOILT_BY = 0.5, 0.1
 LEAST_HELD_S = 0.5
 HELD_FOR_S, HELD_WITHIN_CENTS = 0.15, 50.0
+CONFIDENCE_WITHOUT_DRONE = 0.5  # a released name; the fitted weights now give the confidence
 CANDIDATES = 10
 _MISLEADS = 0.003  # a melody can dwell on any svara, and so rules no Sa out
 _REGISTERS_CENTS = np.arange(-1200, 2401, 300)

@@ -77,8 +77,14 @@ def faint_strokes(audio: Audio) -> Strokes:
     return Strokes("unknown", times_s, np.full(len(times_s), ""), 0.0)
 
 
-def name_strokes(onsets: Onsets, close: Floats, in_context: Floats, ringing: Floats) -> Strokes:
-    """The confidence is how often a drum that wins such a vote is the one that was played."""
+def name_strokes(
+    onsets: Onsets, close: Floats, in_context: Floats, ringing: Floats | None = None
+) -> Strokes:
+    """The confidence is how often a drum that wins such a vote is the one that was played.
+
+    Without `ringing_power`, every band is taken to ring alike.
+    """
+    ringing = np.ones((1, len(_RINGING_EDGES_HZ))) if ringing is None else ringing
     drum, measures = vote(onsets, close, in_context, ringing)
     confidence = 0.0 if drum == "unknown" else rate_of(measures, _shipped_weights())
     return Strokes(drum, onsets.times_s, _names_on(drum, close, in_context), confidence)

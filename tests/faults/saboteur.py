@@ -87,4 +87,4 @@ def _watch_jobs(folder):
     claims.Claim.begin, store.save = begin_watched, save_watched
     pipeline.save_run = save_run_watched
     if sys.argv[2:] == ["long"]:  # no concert gets as far as a network
-        worker._load_code_and_networks = lambda: None
+        worker._load_code_and_networks = lambda **_: None

@@ -20,7 +20,9 @@ def test_one_file_uploaded_twice_at_once_is_one_recording(cluster):
 def test_a_correction_while_it_runs_is_kept_and_used(cluster):
     with cluster.held("begin melody") as song:
         cluster.correct(song, tonic_hz=165, gender="male")
-    cluster.assert_whole_and_analysed_once(song, again=["melody"], tonic_hz=165, gender="male")
+    cluster.assert_whole_and_analysed_once(
+        song, again=["melody", "raga"], tonic_hz=165, gender="male"
+    )
 
 
 def test_deleted_while_it_runs_it_goes_on_when_restored_or_leaves_nothing(cluster):

@@ -24,7 +24,6 @@ from analysis.traces import Traces
 from tests import known_results as known
 
 RESULTS = {
-    "sections": known.sections([(0, 4)]),
     "pitch": known.pitch(4, 200),
     "onsets": known.onsets(4),
     "strokes": known.strokes(4),
@@ -192,7 +191,8 @@ def test_a_sonic_visualiser_layer_counts_time_in_samples(name, display, second):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_jams_passes_the_validator_and_holds_every_layer():
     no_cycle = replace(RESULTS["tala"], beats=np.array([0, 0, 1, 2]))
-    text = jams_text({**RESULTS, "tala": no_cycle}, 4, title='"தோடி"', sources={"tonic": "curator"})
+    results = {**RESULTS, "tala": no_cycle, "sections": known.sections([(0, 4)])}
+    text = jams_text(results, 4, title='"தோடி"', sources={"tonic": "curator"})
     document = jams.load(io.StringIO("".join(text)), validate=True, strict=True)
     found = {each.sandbox.name: each for each in document.annotations}
     assert list(found) == list(LAYER_ANALYSES)

@@ -249,7 +249,7 @@ def test_other_weights_rerun_what_they_make_and_are_recorded(
     monkeypatch.setenv("MIRDB_WEIGHTS", str(tmp_path))
     assert recovery.queue_outdated() == 1
     work_off()
-    assert analyses.ran == ["gender"] and recovery.queue_outdated() == 0
+    assert analyses.ran == ["gender", "nasality"] and recovery.queue_outdated() == 0
     assert reports(track)["gender"]["weights"] not in (shipped, "")
 
 

@@ -1,10 +1,9 @@
 """Bringing one recording up to date: run what is stale, in order, and commit each as it ends."""
 
 import logging
-import math
 import time
 from collections import ChainMap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -17,8 +16,7 @@ from analysis.errors import AnalysisError
 from analysis.io.audio import decode_audio, probe_audio
 from analysis.method import Analysis, Method
 from analysis.networks.identity import weights_identity
-from analysis.pieces import Span, excerpt, joined, with_neighbours
-from analysis.results.pitch import Pitch
+from analysis.pieces import excerpt, joined, with_neighbours
 from analysis.sound_tracks import likeliest_sound_track
 from analysis.suite import ANALYSES, Outcome, plan, run_analysis, why_empty
 from analysis.traces import Traces
@@ -42,6 +40,7 @@ from mirdb.catalog.saving import file_names, save_asset, save_run
 from mirdb.catalog.scheduling import lock
 from mirdb.catalog.signals import recording_changed
 from mirdb.jobs.claims import Claim
+from mirdb.jobs.inputs import Inputs, outcome_like
 from mirdb.jobs.options import curators_options
 
 logger = logging.getLogger(__name__)
@@ -85,68 +84,6 @@ def _choose_sound_track(track: Track, claim: Claim) -> None:
     )
 
 
-class _Inputs(Mapping[str, Outcome]):
-    """What each analysis hands to later ones. A stored result is read only if one asks for it."""
-
-    def __init__(
-        self, recording: Recording, corrections: dict[str, Any], source: Callable[[], Any]
-    ) -> None:
-        self.recording = recording
-        self.source = source
-        self.curated = {
-            analysis: corrections[field]
-            for analysis, field in results.REPLACED_BY.items()
-            if field in corrections
-        }
-        self.pitch_edits: list[pitch_edits.PitchEdit] = corrections.get(pitch_edits.FIELD, [])
-        self.runs: dict[str, Run] = {}
-        self.held: dict[str, Any] = {}
-
-    def identity(self, name: str, span: Span = (0, math.inf)) -> Any:
-        """Changes whenever the input does, within that stretch."""
-        edits = pitch_edits.touching(self.pitch_edits, span) if name == "pitch" else []
-        return (self.unedited_identity(name), edits) if edits else self.unedited_identity(name)
-
-    def unedited_identity(self, name: str) -> Any:
-        if name in self.curated:
-            return self.curated[name]
-        return self.runs[name].fingerprint, self.runs[name].status
-
-    def is_done(self, name: str) -> bool:
-        if name == "pitch" and self.pitch_edits and name in self.runs:
-            return self[name].status == "done"
-        return name in self.runs and (name in self.curated or self.runs[name].status == "done")
-
-    def __getitem__(self, name: str) -> Outcome:
-        outcome = self.unedited(name)
-        if name != "pitch" or not self.pitch_edits:
-            return outcome
-        if reason := why_empty(self._edited_pitch):
-            return replace(outcome, status="skipped", result=None, reason=reason)
-        return replace(outcome, status="done", result=self._edited_pitch, reason="")
-
-    @cached_property
-    def _edited_pitch(self) -> Pitch:
-        machine: Any = self.unedited("pitch").result
-        return pitch_edits.applied(self.recording, machine, self.pitch_edits)
-
-    def unedited(self, name: str) -> Outcome:
-        """Without the edits of the pitch, which are applied whenever it is read."""
-        run: Any = self.runs[name]
-        if name in self.curated:
-            result = results.curated_result(self.recording, name, self.curated[name])
-            return Outcome(name, run.method, run.version, "done", result)
-        if name not in self.held:
-            self.held[name] = run.load(self.source)
-        return Outcome(name, run.method, run.version, run.status, self.held[name], run.reason)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.runs)
-
-    def __len__(self) -> int:
-        return len(self.runs)
-
-
 class _Update:
     """One pass over a recording. What changes meanwhile is left to the pass that it asks for."""
 
@@ -154,7 +91,7 @@ class _Update:
         self.recording = recording
         self.claim = claim
         self.corrections = results.corrections_of(recording)
-        self.inputs = _Inputs(recording, self.corrections, lambda: self.source)
+        self.inputs = Inputs(recording, self.corrections, lambda: self.source)
         self.runs = {(run.analysis, run.method): run for run in recording.runs.all()}
         self.assets = {asset.name: asset for asset in recording.assets.all()}
         traces = self.assets.get(results.TRACES)
@@ -282,7 +219,7 @@ class _Update:
             done = {span: run for span, run in runs.items() if run.status == Run.Status.DONE}
             like: Any = next(iter((done or runs).values()))
             result = joined([run.load() for run in done.values()], list(done)) if done else None
-            return _outcome_like(like, result, _JOINED if done else like.reason)
+            return outcome_like(like, result, _JOINED if done else like.reason)
 
         current = self._current(analysis, method, fingerprint)
         return current or self._renew(analysis, method, fingerprint, make)
@@ -410,7 +347,7 @@ class _PieceUpdate(_Update):
 
         def make() -> Outcome:
             outcome = whole.unedited(name)
-            cut = replace(_outcome_like(whole.runs[name], None), status=outcome.status)
+            cut = replace(outcome_like(whole.runs[name], None), status=outcome.status)
             if outcome.result is None or store.sound_fields(whole.runs[name].manifest):
                 return cut
             result = excerpt(outcome.result, *self.span)
@@ -440,17 +377,10 @@ class _PieceUpdate(_Update):
             name: self._inputs_with(name).identity(name, span) for name in needs if name in ANALYSES
         }
 
-    def _inputs_with(self, name: str) -> _Inputs:
+    def _inputs_with(self, name: str) -> Inputs:
         return self.inputs if ANALYSES[name].per_piece else self.tape.inputs
 
     def _runner(self, name: str) -> Callable[..., Outcome]:
         """Until `finish` has cut the tape's results, the piece's inputs are only its own."""
         earlier: Any = ChainMap(self.inputs, self.tape.inputs)  # type: ignore[arg-type]
         return partial(run_analysis, name, self.tape.source, earlier, span=self.span)
-
-
-def _outcome_like(run: Any, result: Any, reason: str | None = None) -> Outcome:
-    reason = run.reason if reason is None else reason
-    return Outcome(
-        run.analysis, run.method, run.version, run.status, result, reason, weights=run.weights
-    )

@@ -1,6 +1,5 @@
 """Stretches of singers, fresh and on a worn tape, over which a voice's score should hold still."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -22,21 +21,6 @@ def concert_stretches(corpus: Corpus, split: Split) -> Iterator[Case]:
     for case in cases.concerts(corpus, split):
         for start in range(0, len(case.samples) - STRETCH + 1, STRETCH):
             yield Case(case.samples[start : start + STRETCH], case.label, case.group)
-
-
-def song_stretches(corpus: Corpus, split: Split, each: int) -> Iterator[Case]:
-    """That many for every karaoke singer and solo classical singer, from different songs."""
-    songs = defaultdict(list)
-    for case in cases.karaoke(corpus, split):
-        songs[case.group, case.label].append(case.samples)
-    for row in corpus.rows("alapana", split=split):
-        songs[row["group"], "male"].append(corpus.samples("alapana", row["path"]))
-    for row in corpus.rows("instruments", split=split, kind="vocal"):
-        songs[row["group"], row["gender"]].append(corpus.samples("instruments", row["paths"]))
-    for (group, label), clips in songs.items():
-        joined = np.concatenate(clips)
-        for start in np.linspace(0, max(len(joined) - STRETCH, 0), each).astype(int).tolist():
-            yield Case(joined[start : start + STRETCH], label, group)
 
 
 def worn_copy(rng: Generator, samples: Floats) -> Floats:
